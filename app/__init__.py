@@ -24,9 +24,9 @@ if TYPE_CHECKING:
     from clayfem.api.pictures import cutaway, figures, read_results, report
     from clayfem.api.shaking import shake
     from clayfem.api.studies import fit, sweep
-    from clayfem.inputs.errors import InputError
+    from clayfem.core.errors import InputError
+    from clayfem.core.parameters import measured_in
     from clayfem.models.own_law import OwnLaw
-    from clayfem.models.parameters import measured_in
     from clayfem.postprocess.results import Results
 
 __all__ = [
@@ -56,14 +56,14 @@ __all__ = [
 
 _HOMES = {
     "AnalysisStoppedError": "api.outcome",
-    "InputError": "inputs.errors",
+    "InputError": "core.errors",
     "OwnLaw": "models.own_law",
     "Results": "postprocess.results",
     "converge": "api.convergence",
     "cutaway": "api.pictures",
     "element": "api.element_test",
     "figures": "api.pictures",
-    "measured_in": "models.parameters",
+    "measured_in": "core.parameters",
     "fit": "api.studies",
     "read_results": "api.pictures",
     "report": "api.pictures",

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from clayfem.inputs.examples import example_files
 from clayfem.inputs.limits import MAX_ELEMENTS, MAX_FILE_BYTES, MAX_MESH_BYTES
-from clayfem.inputs.tables import read_table
+from clayfem.inputs.tabular.table import read_table
 
 
 def oversized(folder: Path) -> dict[str, tuple[Path, str]]:

@@ -17,8 +17,8 @@ EXAMPLES = ("terzaghi", "tamura-sekine", "tank", "water-test", "preload", "vacuu
 
 def measure(name, folder):
     import clayfem
+    from clayfem.api.recording import Recording
     from clayfem.inputs.examples import example_files
-    from clayfem.postprocess.recording import Recording
 
     for file, content in example_files(name).items():
         (folder / file).write_bytes(content)
@@ -33,7 +33,7 @@ def measure(name, folder):
         return run
 
     def picture():
-        from clayfem.postprocess.chart_figure import save_figure
+        from clayfem.postprocess.charts.figure import save_figure
         from clayfem.postprocess.report.catalogue import history_figure
         from clayfem.postprocess.report.view import RunView
 

@@ -13,11 +13,11 @@ from PIL import Image
 
 import clayfem
 from clayfem.inputs.examples import example_files
-from clayfem.postprocess.chart_figure import draw_chart, save_figure
-from clayfem.postprocess.report.rendering import Job, render
+from clayfem.postprocess.charts.figure import draw_chart, save_figure
 from clayfem.postprocess.report.stress_paths import stress_path_charts
 from clayfem.postprocess.report.time_charts import time_charts
 from clayfem.postprocess.report.view import RunView
+from clayfem.postprocess.view3d.rendering import RenderRequest, render
 
 PICTURE = Path(__file__).resolve().parents[1] / "docs" / "figures" / "tank.png"
 
@@ -25,7 +25,7 @@ PICTURE = Path(__file__).resolve().parents[1] / "docs" / "figures" / "tank.png"
 def body(folder):
     """The 3D picture, without its caption and its empty margins."""
     path = folder / "body.png"
-    render(Job(str(folder), "pore-pressure", 90 * 86400.0, str(path)))
+    render(RenderRequest(str(folder), "pore-pressure", 90 * 86400.0, str(path)))
     with Image.open(path) as picture:
         pixels = np.asarray(picture.convert("RGB"))[picture.height // 8 :]
     rows, columns = np.nonzero(pixels.min(axis=2) < 250)

@@ -17,7 +17,7 @@ import tomlkit
 
 import clayfem
 from clayfem.fem.analysis import Analysis
-from clayfem.inputs.case import read_case
+from clayfem.inputs.build.case import read_case
 
 from .forecasts.synthetic import Tables, analysis_of
 from .loopback import Cluster, loopback_cluster
@@ -58,11 +58,11 @@ def task_cost() -> None:
     """On Dask, with small runs of about 100 steps, whose results are as large as any other's."""
     tables = analysis_of("terzaghi")
     tables["mesh"]["divisions"] = [1, 4]
-    model = read_case(tables).model
-    list(Analysis(model).states())
+    discretization = read_case(tables).discretization
+    list(Analysis(discretization).states())
     started = time.process_time()
     for _ in range(40):
-        list(Analysis(model).states())
+        list(Analysis(discretization).states())
     bare = (time.process_time() - started) / 40
     with loopback_cluster(1) as cluster, tempfile.TemporaryDirectory() as folder:
         clayfem.sweep(_sampled(tables, 4), Path(folder, "warm"), scheduler=cluster.address)

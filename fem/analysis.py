@@ -4,21 +4,21 @@ from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from clayfem.fem.audit import Audit
-from clayfem.fem.collapse import CollapseWatch
-from clayfem.fem.ending import Ending
-from clayfem.fem.increment import increment
-from clayfem.fem.model import Model
-from clayfem.fem.newton import Newton, NoConvergenceError
-from clayfem.fem.schedule import Leg, Schedule, Water
-from clayfem.fem.segments import Segment
+from clayfem.core.arrays import Floats
+from clayfem.core.threads import serial_blas
+from clayfem.fem.checks.collapse import CollapseDetector
+from clayfem.fem.checks.diagnostics import Diagnostics
+from clayfem.fem.checks.increment import increment
+from clayfem.fem.discretization import Discretization
+from clayfem.fem.stages.load_path import LoadPath
+from clayfem.fem.stages.newton import Newton, NoConvergenceError
+from clayfem.fem.stages.schedule import FlowRegime, LoadInterval, Schedule
+from clayfem.fem.stages.stepping import Remainder, StepHistory, TimeStepper
+from clayfem.fem.stages.stop_criterion import StopCriterion
 from clayfem.fem.state import State
-from clayfem.fem.stepping import Pace, Remainder, Stepper
-from clayfem.fem.threads import serial_blas
-from clayfem.models.arrays import Floats
 
 # A run can be taken up again after this many steps, and at the end of each ramp and stage.
-STEPS_BETWEEN_BOOKMARKS = 20
+STEPS_BETWEEN_RESTART_POINTS = 20
 MAX_STEPS = 100_000
 
 # For each stage and leg, where its steps ended.
@@ -38,47 +38,47 @@ class Progress:
     stage: int = 0
     leg: int = 0
     origin: Floats | None = None  # the values at the start of the leg, once it has begun
-    pace: Pace = field(default_factory=Pace)
+    pace: StepHistory = field(default_factory=StepHistory)
     when_loaded: float | None = None  # what the stage's condition measured then
     steps: int = 0
     notes: list[str] = field(default_factory=list)
 
 
 class Analysis:
-    def __init__(self, model: Model, plan: Plan | None = None) -> None:
+    def __init__(self, discretization: Discretization, plan: Plan | None = None) -> None:
         """With the `plan` of a similar run, its steps are repeated and solved more exactly.
 
         The results then vary smoothly with the parameters, as finite differences need.
         """
-        self.model = model
-        self.newton = Newton(model, is_strict=plan is not None)
-        self.stepper = Stepper(self.newton)
-        self.audit = Audit(model)
-        self.progress = Progress(model.initial, model.initial)
+        self.discretization = discretization
+        self.newton = Newton(discretization, is_strict=plan is not None)
+        self.stepper = TimeStepper(self.newton)
+        self.diagnostics = Diagnostics(discretization)
+        self.progress = Progress(discretization.initial, discretization.initial)
         self.plan: dict[tuple[int, int], Sequence[float]] = dict(plan or {})
-        self.is_at_bookmark = False  # whether a run could go on from the last state alone
+        self.can_restart = False  # whether a run could go on from the last state alone
 
     @property
     def stage(self) -> int:
-        return min(self.progress.stage, len(self.model.problem.stages) - 1)
+        return min(self.progress.stage, len(self.discretization.problem.stages) - 1)
 
     def states(self) -> Iterator[State]:
         """The initial state, then the state after each step. Raises CannotContinueError."""
         now = self.progress
         if not now.steps:
             yield now.state
-        while now.stage < len(self.model.problem.stages):
+        while now.stage < len(self.discretization.problem.stages):
             with serial_blas():
                 yield from self._run_stage()
             now.stage, now.stage_start, now.leg, now.when_loaded = now.stage + 1, now.state, 0, None
 
     def warnings(self) -> Iterator[str]:
         """What the states so far give cause to doubt."""
-        now, problem = self.progress, self.model.problem
+        now, problem = self.progress, self.discretization.problem
         yield from now.notes
         if now.stage == len(problem.stages) and any(stage.until for stage in problem.stages):
             yield from problem.missed_times(now.state.time)
-        yield from self.audit.warnings()
+        yield from self.diagnostics.warnings()
         if added := self.stepper.added_steps:
             yield (
                 f"solver.times: some steps were too long to converge, so {added} more were put "
@@ -87,29 +87,29 @@ class Analysis:
 
     def _run_stage(self) -> Iterator[State]:
         now = self.progress
-        schedule = Schedule(self.model, now.stage, now.stage_start)
+        schedule = Schedule(self.discretization, now.stage, now.stage_start)
         if now.leg == 0 and now.origin is None:
             now.state = schedule.start
         until, ending, remainder = schedule.stage.until, None, None
         if until:
-            present = self.model.body(schedule.start.absent).consolidating
-            ending = Ending(self.model, until, present, schedule.final_pressures())
+            present = self.discretization.domain(schedule.start.absent).consolidating
+            ending = StopCriterion(self.discretization, until, present, schedule.final_pressures())
         for leg in schedule.legs[now.leg :]:
             if (
                 ending
-                and leg.water is not Water.UNDRAINED
+                and leg.water is not FlowRegime.UNDRAINED
                 and leg.times[0] >= schedule.loading_time
             ):
                 remainder = self._remainder(ending)
                 if remainder(now.state.values) <= 0:
                     break
             yield from self._run_leg(schedule, leg, remainder)
-            now.leg, now.origin, now.pace = now.leg + 1, None, Pace()
-        now.origin, now.pace = None, Pace()
+            now.leg, now.origin, now.pace = now.leg + 1, None, StepHistory()
+        now.origin, now.pace = None, StepHistory()
         if ending:
             self._check_ending(schedule, self._remainder(ending)(now.state.values) <= 0)
 
-    def _remainder(self, ending: Ending) -> Remainder:
+    def _remainder(self, ending: StopCriterion) -> Remainder:
         now = self.progress
         if now.when_loaded is None:
             now.when_loaded = ending.measure(now.state.values)
@@ -135,24 +135,24 @@ class Analysis:
             )
 
     def _run_leg(
-        self, schedule: Schedule, leg: Leg, remainder: Remainder | None
+        self, schedule: Schedule, leg: LoadInterval, remainder: Remainder | None
     ) -> Iterator[State]:
-        now, problem = self.progress, self.model.problem
+        now, problem = self.progress, self.discretization.problem
         if now.origin is None:
             now.origin = now.state.values
-        segment, key = Segment(schedule, leg, now.origin), (now.stage, now.leg)
-        if leg.water is Water.OPENING and segment.is_steady:
+        segment, key = LoadPath(schedule, leg, now.origin), (now.stage, now.leg)
+        if leg.water is FlowRegime.OPENING and segment.is_steady:
             return
         if problem.step_times is not None and segment.duration > 0:
             steps = self.stepper.prescribed(segment, now.state, now.pace)
         else:
-            tolerance = problem.tolerance * (10 if leg.water is Water.OPENING else 1)
+            tolerance = problem.tolerance * (10 if leg.water is FlowRegime.OPENING else 1)
             remainder, planned = remainder if segment.flows else None, self.plan.get(key, ())
             steps = self.stepper.automatic(
                 segment, now.state, tolerance, now.pace, remainder, planned
             )
         checked = self.checked(segment, now.state, steps)
-        if leg.water is Water.OPENING:
+        if leg.water is FlowRegime.OPENING:
             # No time step is short enough to follow the jump at the drains, so it gets no row.
             now.state = deque(checked, maxlen=1)[0]
         else:
@@ -161,25 +161,25 @@ class Analysis:
                 yield state
         self.plan[key] = self.stepper.moves
 
-    def checked(self, segment: Segment, last: State, steps: Iterator[State]) -> Iterator[State]:
+    def checked(self, segment: LoadPath, last: State, steps: Iterator[State]) -> Iterator[State]:
         """The steps, for as long as they are answers. Raises CannotContinueError."""
-        watch = CollapseWatch(self.model, segment)
+        watch = CollapseDetector(self.discretization, segment)
         try:
             for state in steps:
-                change = increment(self.model, self.newton.stiffness(last), last, state)
+                change = increment(self.discretization, self.newton.stiffness(last), last, state)
                 if collapse := watch.verdict(last, state, change):
                     raise CannotContinueError(collapse)
-                self.audit.see(state, change)
+                self.diagnostics.see(state, change)
                 yield (last := state)
         except NoConvergenceError as error:
-            where = self.model.place_of_unknown(error.unknown)
+            where = self.discretization.dof_text(error.unknown)
             raise CannotContinueError(
                 f"collapse: the ground has no stiffness left, and gives way near {where}."
                 if watch.is_failing
                 else f"no convergence, however small the step: {error.cause}, worst near {where}."
             ) from None
 
-    def _counted(self, segment: Segment, steps: Iterator[State]) -> Iterator[State]:
+    def _counted(self, segment: LoadPath, steps: Iterator[State]) -> Iterator[State]:
         now = self.progress
         for state in steps:
             if now.steps == MAX_STEPS:
@@ -194,9 +194,9 @@ class Analysis:
                 is_steady=segment.is_steady,
             )
             now.steps += 1
-            is_due = state.ends_segment or now.steps % STEPS_BETWEEN_BOOKMARKS == 0
-            self.is_at_bookmark = is_due and not self.stepper.is_midway
-            if self.is_at_bookmark:
+            is_due = state.ends_segment or now.steps % STEPS_BETWEEN_RESTART_POINTS == 0
+            self.can_restart = is_due and not self.stepper.is_midway
+            if self.can_restart:
                 # A resumed run has no old factors, and must take the same iterations.
                 self.newton.linear.forget()
             yield now.state

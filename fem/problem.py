@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clayfem.fem.mesh import Mesh
-from clayfem.models.arrays import Floats, Ints, Mask
+from clayfem.core.arrays import Floats, Ints, Mask
+from clayfem.core.profile import Profile
+from clayfem.fem.mesh.mesh import Mesh
+from clayfem.models.clay.void_profile import VoidProfile
 from clayfem.models.law import SoilLaw
-from clayfem.models.profile import Profile
-from clayfem.models.void_profile import VoidProfile
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Load:
     rigid: bool
 
 
-class Setting(NamedTuple):
+class DrainSetting(NamedTuple):
     is_open: bool
     pressure: float  # excess
 
@@ -74,7 +74,7 @@ class Well(NamedTuple):
 class Drain:
     name: str
     nodes: Ints  # the corners whose pressure it holds
-    setting: Setting  # at the start
+    setting: DrainSetting  # at the start
     well: Well | None = None
 
 
@@ -92,10 +92,10 @@ class DrainField:
     discharge_capacity: float  # may be infinite
     drains_both_ends: bool
     installed: float  # the time before which it does nothing
-    setting: Setting
+    setting: DrainSetting
 
 
-class Target(NamedTuple):
+class LoadTarget(NamedTuple):
     """What a load has reached when the ramp ends: a pressure, or a rigid plate's settlement."""
 
     value: float
@@ -111,7 +111,7 @@ class Probe:
 
 
 @dataclass(frozen=True)
-class Until:
+class StopCondition:
     """Ends a stage at a degree of consolidation, or else at an excess pore pressure."""
 
     consolidation: float | None
@@ -127,11 +127,11 @@ class Stage:
     duration: float  # with `until`, the longest that it may take
     ramp: float
     drained: bool
-    targets: Mapping[str, Target]
-    drains: Mapping[str, Setting] = field(default_factory=dict)
+    targets: Mapping[str, LoadTarget]
+    drains: Mapping[str, DrainSetting] = field(default_factory=dict)
     place: tuple[int, ...] = ()  # layers
     remove: tuple[int, ...] = ()
-    until: Until | None = None
+    until: StopCondition | None = None
 
     @property
     def key(self) -> str:
@@ -177,7 +177,7 @@ class Problem:
     def present_elements(self, absent_layers: frozenset[int]) -> Mask:
         return ~np.isin(self.layer_of_element, list(absent_layers))
 
-    def settings(self, stages: int) -> list[Setting]:
+    def settings(self, stages: int) -> list[DrainSetting]:
         """Of each drain and then each field, after this many stages."""
         latest = {name: new for stage in self.stages[:stages] for name, new in stage.drains.items()}
         outlets: tuple[Drain | DrainField, ...] = (*self.drains, *self.drain_fields)
@@ -200,6 +200,6 @@ class Problem:
         return self.water_unit_weight * np.maximum(self.water_table - z, 0.0)
 
 
-def place(point: Floats) -> str:
+def point_text(point: Floats) -> str:
     """A point, as messages name it."""
     return f"r = {point[0] + 0.0:.4g} m, z = {point[1] + 0.0:.4g} m"

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from clayfem.models.arrays import Floats
+from clayfem.core.arrays import Floats
 
 
 @dataclass(frozen=True)

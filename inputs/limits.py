@@ -1,6 +1,6 @@
 """Sizes beyond which input is refused, before any memory is taken."""
 
-from clayfem.models.parameters import ParameterError
+from clayfem.core.parameters import ParameterError
 
 MAX_ELEMENTS = 500_000
 MAX_SUBLAYERS = 2_000  # of a shaken column

@@ -1,1 +1,1 @@
-"""Laboratory readings to soil parameters: arrays in, numbers out, in m, s, kN and kPa."""
+"""Laboratory readings to soil parameters: the readers, the methods and their reports."""

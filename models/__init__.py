@@ -1,11 +1,11 @@
 """Soil laws, and the driver that tests a law at one point."""
 
-from clayfem.models.cross_anisotropic import CrossAnisotropic
-from clayfem.models.elastic import Elastic
+from clayfem.models.clay.cam_clay.law import ModifiedCamClay
+from clayfem.models.clay.sekiguchi_ohta.law import SekiguchiOhta
+from clayfem.models.elastic.cross_anisotropic import CrossAnisotropic
+from clayfem.models.elastic.isotropic import Elastic
 from clayfem.models.law import SoilLaw
-from clayfem.models.modified_cam_clay import ModifiedCamClay
-from clayfem.models.mohr_coulomb import MohrCoulomb
-from clayfem.models.sekiguchi_ohta import SekiguchiOhta
+from clayfem.models.mohr_coulomb.law import MohrCoulomb
 
 LAWS: dict[str, type[SoilLaw]] = {
     law.name: law

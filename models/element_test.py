@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from clayfem.models.arrays import Floats
+from clayfem.core.arrays import Floats
 from clayfem.models.law import SoilLaw
 from clayfem.models.scalars import safeguarded
 from clayfem.models.tensors import RADIAL, VERTICAL, deviator_stress, mean_stress, trace

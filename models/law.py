@@ -7,20 +7,20 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from clayfem.models.arrays import Floats
-from clayfem.models.parameters import Table
+from clayfem.core.arrays import Floats
+from clayfem.core.parameters import InputTable
 from clayfem.models.tensors import at_rest, trace
 
 # A point this close to its yield surface, as a share of the surface's size, is shown as yielding.
 NEAR_YIELD = 1e-3
 
 
-class Response(NamedTuple):
+class StressUpdate(NamedTuple):
     stress: Floats  # (points, 4), effective
     tangent: Floats  # (points, 4, 4): d stress[i] / d strain_increment[j]
     state: Floats  # (points, len(state_names))
     # A very small stress that steadies soil with no stiffness. It acts in this step alone.
-    slack: Floats | None = None
+    stabilizing_stress: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class InitialStateError(Exception):
         self.text = text
 
 
-class SoilLaw(Table):
+class SoilLaw(InputTable):
     """A law's fields are its keys in the input file. Its methods work on arrays of points."""
 
     name: ClassVar[str]
@@ -65,7 +65,9 @@ class SoilLaw(Table):
         return False
 
     @abstractmethod
-    def update(self, stress: Floats, state: Floats, strain: Floats, duration: float) -> Response:
+    def update(
+        self, stress: Floats, state: Floats, strain: Floats, duration: float
+    ) -> StressUpdate:
         """The response to a strain increment. Leaves its arguments as they are.
 
         A zero increment in no time must give back the same stress, with the elastic tangent.

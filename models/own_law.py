@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from clayfem.core.arrays import Floats
 from clayfem.models import LAWS
-from clayfem.models.arrays import Floats
-from clayfem.models.law import InitialStateError, Overburden, Response, SoilLaw
+from clayfem.models.law import InitialStateError, Overburden, SoilLaw, StressUpdate
 
 
 class OwnLaw(SoilLaw):
@@ -51,14 +51,16 @@ class OwnLaw(SoilLaw):
     def is_viscous(self) -> bool:
         return self.creeps
 
-    def update(self, stress: Floats, state: Floats, strain: Floats, duration: float) -> Response:
+    def update(
+        self, stress: Floats, state: Floats, strain: Floats, duration: float
+    ) -> StressUpdate:
         # Copies, since a law that wrote into the solver's arrays would spoil the committed state.
         new_stress, tangent, new_state = self.respond(
             stress.copy(), state.copy(), strain.copy(), duration
         )
         if np.shape(tangent) == (4, 4):
             tangent = np.broadcast_to(tangent, (len(stress), 4, 4))
-        return Response(
+        return StressUpdate(
             self._shaped("stress", new_stress, stress.shape),
             self._shaped("tangent", tangent, (len(stress), 4, 4)),
             self._shaped("state", new_state, state.shape),

@@ -2,7 +2,7 @@
 
 import math
 
-from clayfem.models.arrays import jitable
+from clayfem.core.compilation import jitable
 
 # exp(200) can be squared. No stress that means anything changes by more in one step.
 LARGEST_EXPONENT = 200.0

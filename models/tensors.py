@@ -5,7 +5,7 @@ The last strain is the engineering shear strain. In plane strain, hoop is the ou
 
 import numpy as np
 
-from clayfem.models.arrays import Floats
+from clayfem.core.arrays import Floats
 
 RADIAL, VERTICAL, HOOP, SHEAR = range(4)
 NORMAL = np.array([1.0, 1.0, 1.0, 0.0])

@@ -12,8 +12,8 @@ from dataclasses import KW_ONLY, dataclass
 from importlib.metadata import version
 from importlib.resources import files
 
-from clayfem.postprocess.chart import Chart
-from clayfem.postprocess.chart_svg import chart_html
+from clayfem.postprocess.charts.chart import Chart
+from clayfem.postprocess.charts.svg import chart_html
 from clayfem.postprocess.markup import Markup, joined, tag
 from clayfem.postprocess.scales import rounded
 
@@ -30,7 +30,7 @@ class Answer:
 
 
 @dataclass(frozen=True)
-class Table:
+class HtmlTable:
     """A float is shown to four digits, and None as an empty cell."""
 
     title: str
@@ -65,7 +65,7 @@ class Stack:
     blocks: Sequence["Block"]
 
 
-Block = str | Chart | Table | Tabs | Listing | Stack
+Block = str | Chart | HtmlTable | Tabs | Listing | Stack
 
 
 @dataclass(frozen=True)
@@ -146,7 +146,7 @@ def _block(block: Block) -> Markup:
             return tag("p", block, class_="wide")
         case Chart():
             return chart_html(block)
-        case Table():
+        case HtmlTable():
             return _table(block)
         case Listing():
             return tag(
@@ -173,7 +173,7 @@ def _block(block: Block) -> Markup:
             return tag("div", tag("div", *buttons, class_="choices"), *views, class_=kind)
 
 
-def _table(table: Table) -> Markup:
+def _table(table: HtmlTable) -> Markup:
     rows = [[cell_text(value) for value in row] for row in table.rows]
     kinds = [
         "number" if index and rows and all(_NUMBER.match(row[index]) for row in rows) else None

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from clayfem.postprocess.folder import RESULTS_FORMAT
+from clayfem.postprocess.files.folder import RESULTS_FORMAT
 
 if TYPE_CHECKING:
     import pyvista
 
-    from clayfem.postprocess.record import Record
-    from clayfem.postprocess.snapshot import Snapshot
+    from clayfem.postprocess.files.record import RunRecord
+    from clayfem.postprocess.quantities.snapshot import Snapshot
 
 HISTORY = "history.csv"
 
@@ -44,7 +44,7 @@ class Results:
         summary: dict[str, Any],
         frames: Sequence[Frame] = (),
         folder: Path | None = None,
-        record: "Record | None" = None,
+        record: "RunRecord | None" = None,
     ) -> None:
         self.history = history
         self.summary = summary
@@ -65,7 +65,7 @@ class Results:
         The columns are named as in `history`, and are NaN where there is no ground. Between two
         of `field_times` the values are interpolated. By default the time is the last.
         """
-        from clayfem.postprocess.sampling import sample_line
+        from clayfem.postprocess.quantities.sampling import sample_line
 
         return sample_line(frames_of(self, required=True), start, end, time, points)
 
@@ -81,7 +81,7 @@ def frames_of(results: Results, *, required: bool = False) -> Sequence[Frame]:
     return results._frames
 
 
-def record_of(results: Results) -> "Record":
+def record_of(results: Results) -> "RunRecord":
     """The record is no attribute, as it is not for users to rely on."""
     if results._record is None:
         raise ResultsError("these results are not those of an analysis. Give what run returns.")

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clayfem.models.arrays import Floats
+from clayfem.core.arrays import Floats
 
 # Times that differ by this share, or less, are one.
 ROUND_OFF = 1e-11
@@ -14,7 +14,7 @@ TIME = "time_s"
 
 
 @dataclass(frozen=True)
-class Curves:
+class HistoryCurves:
     times: Floats
     columns: dict[str, Floats]
     corners: list[int]  # the rows that end a ramp or a stage
@@ -50,7 +50,7 @@ class Curves:
         return float(np.interp(value, values, times))
 
 
-def time_grid(curves: Curves, end: float) -> Floats:
+def time_grid(curves: HistoryCurves, end: float) -> Floats:
     """Times up to `end` that draw these curves and their like, on a linear or a log axis."""
     steps = curves.times[curves.times > 0]
     corners = curves.times[curves.corners]

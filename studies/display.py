@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from clayfem.inputs.case import Case
-from clayfem.models.arrays import Floats
-from clayfem.postprocess.chart import Axis, Band, Chart, Line, Mark
+from clayfem.core.arrays import Floats
+from clayfem.inputs.build.case import Case
+from clayfem.postprocess.charts.chart import Axis, Band, Chart, Line, Mark
 from clayfem.postprocess.report.time_charts import QUANTITIES
 from clayfem.postprocess.scales import KILOPASCAL, Scale, length_scale, rounded, time_scale
 from clayfem.studies.curves import TIME, unit_of

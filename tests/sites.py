@@ -4,7 +4,7 @@ import numpy as np
 
 import clayfem
 from clayfem.fem.analysis import Analysis
-from clayfem.inputs.case import read_case
+from clayfem.inputs.build.case import read_case
 
 DAY = 86400.0
 YOUNG, POISSON = 2000.0, 0.25
@@ -63,9 +63,9 @@ def history(problem, **overrides):
 
 def last_state(problem):
     """The model, and its state at the end."""
-    model = read_case(problem).model
-    *_, state = Analysis(model).states()
-    return model, state
+    discretization = read_case(problem).discretization
+    *_, state = Analysis(discretization).states()
+    return discretization, state
 
 
 def refusal(problem):

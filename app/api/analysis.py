@@ -6,18 +6,18 @@ from functools import partial
 from pathlib import Path
 
 from clayfem.api.outcome import AS_RUN, Output, completed, output_folder
+from clayfem.api.recording import Recording
 from clayfem.api.setup import setup_of
+from clayfem.core.errors import InputError, entry_key
 from clayfem.fem.state import State
-from clayfem.inputs.case import Case, read_case
-from clayfem.inputs.document import Source
-from clayfem.inputs.errors import InputError, entry_key
-from clayfem.inputs.identity import difference, identity
-from clayfem.inputs.table_rows import split_sheet
-from clayfem.postprocess import field_files
-from clayfem.postprocess.checkpoint import CHECKPOINT, damaged, read_checkpoint
-from clayfem.postprocess.folder import OutputFolder
+from clayfem.inputs.build.case import Case, read_case
+from clayfem.inputs.build.fingerprint import difference, identity
+from clayfem.inputs.tabular.rows import split_sheet
+from clayfem.inputs.text.document import Source
+from clayfem.postprocess.files import field_files
+from clayfem.postprocess.files.checkpoint import CHECKPOINT, damaged, read_checkpoint
+from clayfem.postprocess.files.folder import OutputFolder
 from clayfem.postprocess.page import REPORT
-from clayfem.postprocess.recording import Recording
 from clayfem.postprocess.results import HISTORY, Results, ResultsError
 
 PICTURE = "history.png"
@@ -54,10 +54,10 @@ def run_case(
             "the earlier run, or run without --resume."
         )
     names = [HISTORY, field_files.INDEX, PICTURE, REPORT, CHECKPOINT, *as_run]
-    so_far = partial(identity, file, case.model.problem) if file.output.checkpoint else None
+    so_far = partial(identity, file, case.problem) if file.output.checkpoint else None
     with output_folder(output, names, amend=resume) as folder:
         recording = Recording(
-            case.model, setup_of(case), case.warnings, file.output.fields, folder, so_far
+            case.discretization, setup_of(case), case.warnings, file.output.fields, folder, so_far
         )
         if folder:
             if resume:
@@ -73,7 +73,7 @@ def run_case(
 def _resume(recording: Recording, case: Case, path: Path) -> None:
     try:
         checkpoint = read_checkpoint(path)
-        given = identity(case.file, case.model.problem, checkpoint["stages"], checkpoint["time"])
+        given = identity(case.file, case.problem, checkpoint["stages"], checkpoint["time"])
         if key := difference(checkpoint["identity"], given):
             raise InputError(
                 f"{case.document.source}: {key}: it differs from the run that wrote {path}. Only "
@@ -88,7 +88,7 @@ def _resume(recording: Recording, case: Case, path: Path) -> None:
 
 
 def _write_pictures(results: Results, folder: OutputFolder) -> None:
-    from clayfem.postprocess.chart_figure import save_figure
+    from clayfem.postprocess.charts.figure import save_figure
     from clayfem.postprocess.report.catalogue import history_figure
     from clayfem.postprocess.report.run_page import run_page
     from clayfem.postprocess.report.view import RunView

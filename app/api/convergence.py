@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping
 
 from clayfem.api.analysis import run_case
 from clayfem.api.outcome import Output, completed, output_folder
-from clayfem.inputs.case import Case, read_case
-from clayfem.inputs.document import Source
-from clayfem.inputs.errors import InputError
+from clayfem.core.errors import InputError
+from clayfem.inputs.build.case import Case, read_case
 from clayfem.inputs.limits import MAX_ELEMENTS
+from clayfem.inputs.text.document import Source
 from clayfem.postprocess.page import REPORT
 from clayfem.postprocess.results import Results
-from clayfem.studies.convergence import Convergence
-from clayfem.studies.convergence_page import page
+from clayfem.studies.convergence.report import page
+from clayfem.studies.convergence.study import Convergence
 
 
 def converge(
@@ -56,7 +56,7 @@ def study(
 
 
 def _check(case: Case, finer: int | None) -> None:
-    problem = case.model.problem
+    problem = case.problem
     if not problem.loads and not problem.probes:
         raise InputError(
             f"{case.document.source}: probe: with no load and no probe there is no value to study. "

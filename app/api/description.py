@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from clayfem.fem.drain_field import soil_resistance
-from clayfem.fem.problem import Problem, Setting, Stage, Target, place
-from clayfem.inputs.boundaries import reach
-from clayfem.inputs.case import Case
-from clayfem.models.arrays import Floats
+from clayfem.core.arrays import Floats
+from clayfem.fem.equations.drain_field import soil_resistance
+from clayfem.fem.problem import DrainSetting, LoadTarget, Problem, Stage, point_text
+from clayfem.inputs.build.boundaries import reach
+from clayfem.inputs.build.case import Case
 from clayfem.models.tensors import RADIAL, VERTICAL
 from clayfem.postprocess.scales import KILOPASCAL, length_text, rounded, time_text
 
@@ -18,11 +18,11 @@ Rows = list[list[str]]
 
 def describe(case: Case) -> dict[str, Rows]:
     """Tables of text, by heading."""
-    file, problem = case.file, case.model.problem
+    file, problem = case.file, case.problem
     nodes, sides = problem.mesh.nodes, problem.mesh.sides
     supports = [[support.on, f"fixed in {' and '.join(support.fix)}"] for support in file.support]
     return {
-        "Model": _model(case),
+        "Model": _discretization(case),
         "Layers": list(_layers(case)),
         "Materials, in m, s, kN, kPa and degrees": list(_materials(case)),
         "Supports": supports or [["bottom", "fixed in r and z"], ["inner and side", "fixed in r"]],
@@ -38,19 +38,19 @@ def describe(case: Case) -> dict[str, Rows]:
         "Stages": [
             [stage.name, _timing(stage), _changes(problem, stage)] for stage in problem.stages
         ],
-        "Probes": [[probe.name, place(np.array(probe.at))] for probe in file.probe],
+        "Probes": [[probe.name, point_text(np.array(probe.at))] for probe in file.probe],
     }
 
 
-def _model(case: Case) -> Rows:
-    problem: Problem = case.model.problem
+def _discretization(case: Case) -> Rows:
+    problem: Problem = case.problem
     mesh = problem.mesh
     triangles = int(mesh.is_triangle.sum())
     counts = {"quadrilaterals": len(mesh.cells) - triangles, "triangles": triangles}
     elements = " and ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
     return [
         ["geometry", f"{case.file.geometry}, {reach(mesh.nodes)}"],
-        ["mesh", f"{elements}, {case.model.free_count:,} unknowns"],
+        ["mesh", f"{elements}, {case.discretization.free_count:,} unknowns"],
         ["water", f"table at z = {problem.water_table:g} m, {problem.water_unit_weight:g} kN/m3"],
         ["surcharge", KILOPASCAL.text(problem.surcharge)],
     ]
@@ -58,9 +58,9 @@ def _model(case: Case) -> Rows:
 
 def _layers(case: Case) -> Iterator[list[str]]:
     yield ["layer", "material", "z (m)", "sigma_v_eff (kPa)", "sigma_h_eff (kPa)", "past stress"]
-    mesh = case.model.problem.mesh
-    for layer in case.model.problem.layers:
-        stress = case.model.initial.stress[layer.elements]
+    mesh = case.problem.mesh
+    for layer in case.problem.layers:
+        stress = case.discretization.initial.stress[layer.elements]
         z = mesh.nodes[mesh.cells[layer.elements], 1]
         past = f"OCR {_range(layer.ocr.at(z))}"
         if any(layer.pop.values):
@@ -93,12 +93,12 @@ def _drains(problem: Problem) -> Iterator[list[str]]:
             yield [layer.name, "free-draining ground", ""]
 
 
-def _setting(setting: Setting) -> str:
+def _setting(setting: DrainSetting) -> str:
     return f"excess {KILOPASCAL.text(setting.pressure)}" if setting.is_open else "closed"
 
 
 def _materials(case: Case) -> Iterator[list[str]]:
-    for name in dict.fromkeys(layer.material for layer in case.model.problem.layers):
+    for name in dict.fromkeys(layer.material for layer in case.problem.layers):
         material = case.file.material[name]
         yield [name, "model", material.law.name]
         for table in (material.law, material.ground):
@@ -134,7 +134,7 @@ def _timing(stage: Stage) -> str:
 
 
 def _changes(problem: Problem, stage: Stage) -> str:
-    def reached(target: Target) -> str:
+    def reached(target: LoadTarget) -> str:
         if target.is_settlement:
             return f"a settlement of {length_text(target.value)}"
         return KILOPASCAL.text(target.value)

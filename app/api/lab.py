@@ -10,22 +10,22 @@ from collections.abc import Sequence
 
 from clayfem.api.lab_outcome import blaming, started
 from clayfem.api.outcome import Output
-from clayfem.inputs.errors import InputError
-from clayfem.inputs.lab import compression, shear, stiffness
-from clayfem.inputs.lab.sheet import File
-from clayfem.lab import anisotropy, bender, disturbance, oedometer, simple_shear, triaxial
-from clayfem.lab.compression import interpret_compression
-from clayfem.lab.fitting import LabError
-from clayfem.lab.load_step import Consolidation
-from clayfem.lab.restoration import restore
-from clayfem.postprocess.lab.anisotropy import anisotropy_findings
-from clayfem.postprocess.lab.bender import bender_findings
-from clayfem.postprocess.lab.disturbance import backward_findings, forward_findings, refit_findings
-from clayfem.postprocess.lab.load_step import step_findings
-from clayfem.postprocess.lab.oedometer import oedometer_findings
-from clayfem.postprocess.lab.plasticity import plasticity_findings
-from clayfem.postprocess.lab.simple_shear import shear_findings
-from clayfem.postprocess.lab.triaxial import triaxial_findings
+from clayfem.core.errors import InputError
+from clayfem.lab.methods import anisotropy, bender, disturbance, oedometer, simple_shear, triaxial
+from clayfem.lab.methods.compression import interpret_compression
+from clayfem.lab.methods.fitting import LabError
+from clayfem.lab.methods.load_step import Consolidation
+from clayfem.lab.methods.restoration import restore
+from clayfem.lab.readers import compression, shear, stiffness
+from clayfem.lab.readers.sheet import File
+from clayfem.lab.reports.anisotropy import anisotropy_findings
+from clayfem.lab.reports.bender import bender_findings
+from clayfem.lab.reports.disturbance import backward_findings, forward_findings, refit_findings
+from clayfem.lab.reports.load_step import step_findings
+from clayfem.lab.reports.oedometer import oedometer_findings
+from clayfem.lab.reports.plasticity import plasticity_findings
+from clayfem.lab.reports.simple_shear import shear_findings
+from clayfem.lab.reports.triaxial import triaxial_findings
 from clayfem.postprocess.results import Results
 
 _CLAY = ("friction_angle", "k0_nc", "poisson", "kappa")

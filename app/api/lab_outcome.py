@@ -6,15 +6,15 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from clayfem.api.outcome import Output, output_folder
-from clayfem.inputs.errors import InputError, blamed_on
-from clayfem.inputs.lab.settings import Settings
-from clayfem.inputs.lab.sheet import File
-from clayfem.inputs.schema import InputFile, validate
-from clayfem.lab.assumptions import Parameters
-from clayfem.lab.fitting import LabError
-from clayfem.postprocess.chart_figure import chart_figure, save_figure
-from clayfem.postprocess.csv_files import columns_as_csv
-from clayfem.postprocess.lab.findings import MATERIAL, PICTURE, TABLE, Findings
+from clayfem.core.errors import InputError, blamed_on
+from clayfem.inputs.schema.files import InputFile, validate
+from clayfem.lab.methods.assumptions import Parameters
+from clayfem.lab.methods.fitting import LabError
+from clayfem.lab.readers.settings import Settings
+from clayfem.lab.readers.sheet import File
+from clayfem.lab.reports.findings import MATERIAL, PICTURE, TABLE, Findings
+from clayfem.postprocess.charts.figure import chart_figure, save_figure
+from clayfem.postprocess.files.csv_files import columns_as_csv
 from clayfem.postprocess.page import REPORT
 from clayfem.postprocess.results import Results, summary_head
 

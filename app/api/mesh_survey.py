@@ -6,17 +6,17 @@ from contextlib import suppress
 from pathlib import Path
 
 from clayfem.api.outcome import add_files
-from clayfem.fem.mesh import Mesh
-from clayfem.inputs.boundaries import named_boundaries, reach
-from clayfem.inputs.document import read_document
-from clayfem.inputs.errors import InputError, blamed_on
-from clayfem.inputs.ground_tables import MeshTable
-from clayfem.inputs.mesh_file import mesh_named_by, read_mesh
-from clayfem.inputs.units import convert
-from clayfem.models.arrays import Ints
-from clayfem.models.parameters import ParameterError
-from clayfem.postprocess.chart_figure import chart_figure, save_figure
-from clayfem.postprocess.mesh_chart import mesh_chart
+from clayfem.core.arrays import Ints
+from clayfem.core.errors import InputError, blamed_on
+from clayfem.core.parameters import ParameterError
+from clayfem.fem.mesh.mesh import Mesh
+from clayfem.inputs.build.boundaries import named_boundaries, reach
+from clayfem.inputs.mesh.reader import mesh_named_by, read_mesh
+from clayfem.inputs.schema.ground import MeshTable
+from clayfem.inputs.text.document import read_document
+from clayfem.inputs.text.units import convert
+from clayfem.postprocess.charts.figure import chart_figure, save_figure
+from clayfem.postprocess.charts.mesh import mesh_chart
 from clayfem.postprocess.results import summary_head
 
 PICTURE = "mesh.png"

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from clayfem.inputs.errors import InputError
-from clayfem.postprocess.folder import SUMMARY, FolderError, OutputFolder
+from clayfem.core.errors import InputError
+from clayfem.postprocess.files.folder import SUMMARY, FolderError, OutputFolder
 from clayfem.postprocess.results import Results
 
 Output = str | os.PathLike[str] | None

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from clayfem.api.outcome import Output, output_folder
-from clayfem.inputs.errors import InputError
-from clayfem.inputs.units import convert
-from clayfem.postprocess import stored
-from clayfem.postprocess.folder import SUMMARY, OutputFolder
+from clayfem.core.errors import InputError
+from clayfem.inputs.text.units import convert
+from clayfem.postprocess.files import stored
+from clayfem.postprocess.files.folder import SUMMARY, OutputFolder
 from clayfem.postprocess.page import REPORT
 from clayfem.postprocess.report.catalogue import Figures
 from clayfem.postprocess.report.overlay import overlay_page
@@ -72,7 +72,7 @@ def cutaway(
     An axisymmetric mesh is turned through three quarters of a circle, and one in plane strain is
     drawn out along y. Displacements are multiplied by `magnification`.
     """
-    from clayfem.postprocess.report.body import ground_body
+    from clayfem.postprocess.view3d.body import ground_body
 
     (view,) = views_of(run).values()
     with refusing():

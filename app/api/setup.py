@@ -8,9 +8,9 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from clayfem.api.description import describe
-from clayfem.inputs.case import Case
-from clayfem.inputs.materials import Material
-from clayfem.postprocess.record import Listed, Readings, Setup
+from clayfem.inputs.build.case import Case
+from clayfem.inputs.schema.materials import Material
+from clayfem.postprocess.files.record import GaugeReadings, Listed, Setup
 from clayfem.postprocess.scales import Scale, rounded
 
 _HEADINGS = {
@@ -27,7 +27,7 @@ def setup_of(case: Case) -> Setup:
         tables=list(_tables(case)),
         units={kind: Scale(*chosen) for kind, chosen in file.output.units.sizes().items()},
         measured=[
-            Readings(
+            GaugeReadings(
                 name=gauge.name,
                 column=gauge.column,
                 times=gauge.times.tolist(),
@@ -62,7 +62,7 @@ def _tables(case: Case) -> Iterator[Listed]:
 
 
 def _own_values(case: Case) -> Iterator[list[str]]:
-    for layer in case.model.problem.layers:
+    for layer in case.problem.layers:
         usual = case.file.material[layer.material].ground.permeability
         if layer.permeability and layer.permeability != (
             usual and (usual.horizontal, usual.vertical)
@@ -70,7 +70,7 @@ def _own_values(case: Case) -> Iterator[list[str]]:
             text = "permeability {:g} m/s along r and {:g} m/s along z"
             yield [layer.name, text.format(*layer.permeability)]
         if layer.e0:
-            mesh = case.model.problem.mesh
+            mesh = case.problem.mesh
             e0 = layer.e0.at(mesh.nodes[mesh.cells[layer.elements], 1])
             yield [layer.name, f"e0 from {rounded(e0.min())} to {rounded(e0.max())}"]
         if layer.k0 is not None:

@@ -5,19 +5,19 @@ from pathlib import Path
 import numpy as np
 
 from clayfem.api.analysis import run_case
-from clayfem.inputs.case import read_case
-from clayfem.inputs.shaking.case import ShakingCase
-from clayfem.inputs.shaking.run_soils import with_soil
-from clayfem.inputs.shaking.schema import StateTable
-from clayfem.models.parameters import ParameterError, known_as, suggestion
+from clayfem.core.parameters import ParameterError, known_as, suggestion
+from clayfem.inputs.build.case import read_case
+from clayfem.postprocess.files.stored import read_results
+from clayfem.postprocess.quantities.sampling import snapshot_at
+from clayfem.postprocess.quantities.snapshot import Snapshot
 from clayfem.postprocess.results import Results, ResultsError, frames_of, record_of
-from clayfem.postprocess.sampling import snapshot_at
 from clayfem.postprocess.scales import KILOPASCAL, time_text
-from clayfem.postprocess.shaking import run_column
-from clayfem.postprocess.snapshot import Snapshot
-from clayfem.postprocess.stored import read_results
-from clayfem.shaking.column import GRAVITY
-from clayfem.shaking.ground import Ground
+from clayfem.shaking.readers import run_column
+from clayfem.shaking.readers.case import ShakingCase
+from clayfem.shaking.readers.run_soils import with_soil
+from clayfem.shaking.readers.schema import StateTable
+from clayfem.shaking.response.column import GRAVITY
+from clayfem.shaking.response.ground import Ground
 
 
 def grounds_from_run(case: ShakingCase, path: Path) -> list[Ground]:
@@ -64,7 +64,7 @@ def grounds_from_run(case: ShakingCase, path: Path) -> list[Ground]:
 def _results(case: ShakingCase, path: Path) -> Results:
     if path.is_file() or path.suffix == ".toml":
         run = read_case(path, {"output.fields": True})
-        end = run.model.problem.duration
+        end = run.problem.duration
         asked = {one.time for one in case.file.state if one.time and one.time < end}
         if asked and not run.file.solver.times:
             run = read_case(

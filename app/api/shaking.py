@@ -5,21 +5,21 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from clayfem.api.outcome import AS_RUN, Output, completed, output_folder
-from clayfem.inputs.document import Source
-from clayfem.inputs.errors import blamed_on
-from clayfem.inputs.shaking import layers
-from clayfem.inputs.shaking.case import ShakingCase, read_shaking
-from clayfem.inputs.table_rows import split_sheet
-from clayfem.inputs.text import read_bytes
-from clayfem.postprocess.csv_files import columns_as_csv
+from clayfem.core.errors import blamed_on
+from clayfem.inputs.tabular.rows import split_sheet
+from clayfem.inputs.text.decoding import read_bytes
+from clayfem.inputs.text.document import Source
+from clayfem.postprocess.files.csv_files import columns_as_csv
 from clayfem.postprocess.page import REPORT
 from clayfem.postprocess.results import summary_head
-from clayfem.postprocess.shaking import tables
-from clayfem.postprocess.shaking.inverse_sections import FRAGMENT, fitted_column
-from clayfem.postprocess.shaking.report import ShakingResults, shaking_page
-from clayfem.shaking.analysis import Shaken, shake_all
-from clayfem.shaking.ground import Cutter, Ground
-from clayfem.shaking.inversion import Inversion, Sensors, invert
+from clayfem.shaking.inverse.inversion import Inversion, Sensors, invert
+from clayfem.shaking.readers import layers
+from clayfem.shaking.readers.case import ShakingCase, read_shaking
+from clayfem.shaking.reports import tables
+from clayfem.shaking.reports.inverse_sections import FRAGMENT, fitted_column
+from clayfem.shaking.reports.report import ShakingResults, shaking_page
+from clayfem.shaking.response.analysis import Shaken, shake_all
+from clayfem.shaking.response.ground import Cutter, Ground
 
 _FAILURES_TOLD = 5
 

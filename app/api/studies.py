@@ -9,20 +9,20 @@ import numpy as np
 
 from clayfem.api.analysis import input_as_run
 from clayfem.api.outcome import AS_RUN, Output, completed, output_folder
-from clayfem.inputs.case import Case, read_case
-from clayfem.inputs.document import Source
-from clayfem.postprocess.csv_files import columns_as_csv
-from clayfem.postprocess.folder import UNFINISHED, OutputFolder
+from clayfem.inputs.build.case import Case, read_case
+from clayfem.inputs.text.document import Source
+from clayfem.postprocess.files.csv_files import columns_as_csv
+from clayfem.postprocess.files.folder import UNFINISHED, OutputFolder
 from clayfem.postprocess.page import REPORT
 from clayfem.postprocess.results import summary_head
-from clayfem.studies.fit import Fit
-from clayfem.studies.fit_report import FitReport
-from clayfem.studies.fit_search import FitFailedError
-from clayfem.studies.journal import JOURNAL, Journal, read_journal
+from clayfem.studies.fit.report import FitReport
+from clayfem.studies.fit.search import FitFailedError
+from clayfem.studies.fit.study import Fit
 from clayfem.studies.results import StudyResults
-from clayfem.studies.sweep import Sweep
-from clayfem.studies.sweep_report import SweepReport
-from clayfem.studies.workers import Progress, Workers, WorkersLostError
+from clayfem.studies.runners.workers import Progress, Workers, WorkersLostError
+from clayfem.studies.sweep.journal import JOURNAL, Journal, read_journal
+from clayfem.studies.sweep.report import SweepReport
+from clayfem.studies.sweep.study import Sweep
 
 RUNS, BANDS = "runs.csv", "bands.csv"
 FITTED, PARAMETERS, FORECAST = "fitted.toml", "parameters.csv", "forecast.csv"

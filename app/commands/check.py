@@ -9,7 +9,7 @@ from clayfem.commands import options as shared
 from clayfem.commands.terminal import compile_notice, print_table, warn
 
 if TYPE_CHECKING:
-    from clayfem.fem.mesh import Mesh
+    from clayfem.fem.mesh.mesh import Mesh
 
 _MESH_ENDINGS = (".msh", ".inp", ".vtu", ".vtk", ".mesh", ".geo")
 
@@ -26,8 +26,8 @@ def add_to(commands: shared.Commands) -> None:
 def execute(options: Namespace) -> None:
     from clayfem.api.description import describe
     from clayfem.api.mesh_survey import mesh_alone, mesh_of_refused
-    from clayfem.inputs.case import read_case
-    from clayfem.inputs.errors import InputError
+    from clayfem.core.errors import InputError
+    from clayfem.inputs.build.case import read_case
 
     if options.file.suffix.lower() in _MESH_ENDINGS:
         _show_mesh(mesh_alone(options.file), options.output, options.file.name)
@@ -44,7 +44,7 @@ def execute(options: Namespace) -> None:
     title = case.file.title or options.file.name
     print(f"{title}\n")
     _print_tables(describe(case))
-    _show_mesh(case.model.problem.mesh, options.output, title, case.warnings)
+    _show_mesh(case.problem.mesh, options.output, title, case.warnings)
     warn(case.warnings)
     print(f"{options.file} is ready to run.")
 

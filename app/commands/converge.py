@@ -8,7 +8,7 @@ from clayfem.commands import options as shared
 from clayfem.commands.terminal import compile_notice, print_table, warn
 
 if TYPE_CHECKING:
-    from clayfem.inputs.case import Case
+    from clayfem.inputs.build.case import Case
 
 
 def add_to(commands: shared.Commands) -> None:
@@ -27,7 +27,7 @@ def add_to(commands: shared.Commands) -> None:
 def execute(options: Namespace) -> None:
     from clayfem.api.convergence import study
     from clayfem.api.outcome import completed
-    from clayfem.studies.convergence_page import HEADER, rows
+    from clayfem.studies.convergence.report import HEADER, rows
 
     output, overrides = shared.output_of(options), shared.overrides_of(options)
     with compile_notice():
@@ -45,4 +45,8 @@ def execute(options: Namespace) -> None:
 
 
 def _announce(case: "Case", label: str) -> None:
-    print(f"Running: {label}, {case.model.free_count:,} unknowns", file=sys.stderr, flush=True)
+    print(
+        f"Running: {label}, {case.discretization.free_count:,} unknowns",
+        file=sys.stderr,
+        flush=True,
+    )

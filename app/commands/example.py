@@ -14,7 +14,7 @@ def add_to(commands: shared.Commands) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from clayfem.inputs.errors import InputError
+    from clayfem.core.errors import InputError
     from clayfem.inputs.examples import example_command, example_files, example_titles
 
     if options.name is None:

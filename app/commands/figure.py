@@ -22,10 +22,10 @@ def add_to(commands: shared.Commands) -> None:
 
 def execute(options: Namespace) -> None:
     from clayfem.api.pictures import figures, picture_folder
-    from clayfem.inputs.errors import InputError
-    from clayfem.models.parameters import suggestion
-    from clayfem.postprocess.chart_figure import save_figure
-    from clayfem.postprocess.folder import file_name
+    from clayfem.core.errors import InputError
+    from clayfem.core.parameters import suggestion
+    from clayfem.postprocess.charts.figure import save_figure
+    from clayfem.postprocess.files.folder import file_name
 
     known = figures(options.runs, options.time)
     if options.list:

@@ -17,8 +17,8 @@ def add_to(commands: shared.Commands) -> None:
 def execute(options: Namespace) -> None:
     from clayfem.api.outcome import completed
     from clayfem.api.studies import fit_case
-    from clayfem.inputs.case import read_case
-    from clayfem.studies.workers import Workers
+    from clayfem.inputs.build.case import read_case
+    from clayfem.studies.runners.workers import Workers
 
     output, workers = shared.output_of(options), Workers(options.workers, options.scheduler)
     with compile_notice(), progress_bar() as show:

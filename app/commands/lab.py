@@ -7,7 +7,7 @@ from pathlib import Path
 import clayfem
 from clayfem.commands import options as shared
 from clayfem.commands.terminal import compile_notice, print_table, warn
-from clayfem.inputs.lab.options import OPTIONS, Option
+from clayfem.lab.readers.options import OPTIONS, Option
 
 # Each method's job, and how many files it takes.
 _METHODS = {

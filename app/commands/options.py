@@ -66,6 +66,6 @@ def output_of(options: Namespace) -> Path:
 
 
 def overrides_of(options: Namespace) -> dict[str, object]:
-    from clayfem.inputs.document import parse_override
+    from clayfem.inputs.text.document import parse_override
 
     return dict(parse_override(text) for text in options.set)

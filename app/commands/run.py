@@ -26,12 +26,12 @@ def add_to(commands: shared.Commands) -> None:
 def execute(options: Namespace) -> None:
     from clayfem.api.analysis import run_case
     from clayfem.api.outcome import completed
-    from clayfem.inputs.case import read_case
+    from clayfem.inputs.build.case import read_case
 
     output = shared.output_of(options)
     with compile_notice():
         case = read_case(options.file, shared.overrides_of(options))
-        problem = case.model.problem
+        problem = case.problem
         warn(case.warnings)
         with progress_bar() as show:
             results = run_case(

@@ -30,8 +30,8 @@ def execute(options: Namespace) -> None:
     import numpy as np
 
     from clayfem.api.pictures import amount, picture_folder, read_results, refusing
-    from clayfem.inputs.errors import InputError
-    from clayfem.postprocess.csv_files import columns_as_csv
+    from clayfem.core.errors import InputError
+    from clayfem.postprocess.files.csv_files import columns_as_csv
 
     ends = []
     for flag, text in (("--from", options.start), ("--to", options.end)):

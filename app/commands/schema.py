@@ -21,9 +21,9 @@ def add_to(commands: shared.Commands) -> None:
 
 def execute(options: Namespace) -> None:
     from clayfem.api.outcome import add_files
-    from clayfem.inputs.json_schema import json_schema
-    from clayfem.inputs.reference import input_reference
     from clayfem.postprocess.results import summary_head
+    from clayfem.reference.json_schema import json_schema
+    from clayfem.reference.markdown import input_reference
 
     schema = json_schema()
     texts = {SCHEMA: json.dumps(schema, indent=1) + "\n", REFERENCE: input_reference(schema)}

@@ -16,8 +16,8 @@ def add_to(commands: shared.Commands) -> None:
 def execute(options: Namespace) -> None:
     from clayfem.api.outcome import completed
     from clayfem.api.shaking import shake_case
-    from clayfem.inputs.shaking.case import read_shaking
-    from clayfem.postprocess.shaking.digest import digests
+    from clayfem.shaking.readers.case import read_shaking
+    from clayfem.shaking.reports.digest import digests
 
     output = shared.output_of(options)
     with compile_notice():

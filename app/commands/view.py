@@ -23,9 +23,9 @@ def add_to(commands: shared.Commands) -> None:
 def execute(options: Namespace) -> None:
     from clayfem.api.outcome import AnalysisStoppedError
     from clayfem.api.pictures import amount, picture_folder, refusing, views_of
-    from clayfem.inputs.errors import InputError
-    from clayfem.postprocess.report.rendering import Job, RenderError, render
+    from clayfem.core.errors import InputError
     from clayfem.postprocess.results import Results, summary_head
+    from clayfem.postprocess.view3d.rendering import RenderError, RenderRequest, render
 
     if options.ending == "gif" and options.time:
         raise InputError("--time: an animation shows all times. Remove it, or use --picture.")
@@ -35,7 +35,7 @@ def execute(options: Namespace) -> None:
         run.snapshot(time)
         for frame in run.frames:
             frame.snapshot()
-    job = Job(str(options.runs[0]), options.quantity, time)
+    job = RenderRequest(str(options.runs[0]), options.quantity, time)
     name, output = f"3d-{options.quantity}.{options.ending}", options.output or Path("figures")
     try:
         if not options.ending:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import clayfem
-from clayfem.postprocess.csv_files import csv_text
+from clayfem.postprocess.files.csv_files import csv_text
 
 from ..verification.exact.terzaghi import Terzaghi
 from .oedometer import LAST_READING_S, load_step

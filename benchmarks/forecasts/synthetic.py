@@ -11,9 +11,9 @@ from scipy.interpolate import PchipInterpolator
 from scipy.optimize import brentq
 
 import clayfem
+from clayfem.core.arrays import Floats
 from clayfem.inputs.examples import example_files
-from clayfem.models.arrays import Floats
-from clayfem.postprocess.csv_files import columns_as_csv
+from clayfem.postprocess.files.csv_files import columns_as_csv
 
 NOISE = 0.02  # of each reading
 FINER = {"mesh.refine": 1, "solver.tolerance": 1e-4, "output.fields": False}

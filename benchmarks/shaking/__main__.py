@@ -14,13 +14,13 @@ from pathlib import Path
 import numpy as np
 from scipy.signal import resample
 
-from clayfem.inputs.shaking import layers
-from clayfem.inputs.shaking.case import read_shaking
-from clayfem.postprocess.csv_files import columns_as_csv
-from clayfem.shaking.analysis import SURFACE
-from clayfem.shaking.column import GRAVITY
-from clayfem.shaking.earthquake import respond
-from clayfem.shaking.spectra import response_spectra
+from clayfem.postprocess.files.csv_files import columns_as_csv
+from clayfem.shaking.readers import layers
+from clayfem.shaking.readers.case import read_shaking
+from clayfem.shaking.response.analysis import SURFACE
+from clayfem.shaking.response.column import GRAVITY
+from clayfem.shaking.response.earthquake import respond
+from clayfem.shaking.response.spectra import response_spectra
 
 from .profiles import profiles
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import clayfem
-from clayfem.postprocess.csv_files import columns_as_csv
+from clayfem.postprocess.files.csv_files import columns_as_csv
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "inputs" / "examples"
 STEP, COUNT = 0.02, 800

@@ -10,7 +10,7 @@ import numpy as np
 import psutil
 
 import clayfem
-from clayfem.fem.multifrontal import Multifrontal
+from clayfem.fem.linalg.multifrontal import Multifrontal
 
 from .programs import case
 

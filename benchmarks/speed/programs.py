@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 import clayfem
-from clayfem.models.arrays import Floats
+from clayfem.core.arrays import Floats
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 

@@ -7,7 +7,7 @@ import csv
 
 import numpy as np
 
-from clayfem.postprocess.chart import Axis, Chart, Line
+from clayfem.postprocess.charts.chart import Axis, Chart, Line
 
 from .specimens import LAWS, shear
 from .writing import picture, shared_file, table

@@ -6,7 +6,7 @@ import numpy as np
 
 import clayfem
 from clayfem.inputs.examples import example_files
-from clayfem.postprocess.chart import Axis, Chart, Line
+from clayfem.postprocess.charts.chart import Axis, Chart, Line
 
 from .writing import picture, shared_file, table
 

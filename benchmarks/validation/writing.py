@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from clayfem.postprocess.chart import Chart
-from clayfem.postprocess.chart_figure import chart_figure, save_figure
+from clayfem.postprocess.charts.chart import Chart
+from clayfem.postprocess.charts.figure import chart_figure, save_figure
 
 ROOT = Path(__file__).resolve().parents[2]
 DOCS = ROOT / "docs"

@@ -6,8 +6,8 @@ from pathlib import Path
 import matplotlib as mpl
 import numpy as np
 
-from clayfem.postprocess.chart import INK, Axis, Chart, Line
-from clayfem.postprocess.chart_figure import chart_figure
+from clayfem.postprocess.charts.chart import INK, Axis, Chart, Line
+from clayfem.postprocess.charts.figure import chart_figure
 
 from .checks import Check, Curve
 from .patches import patch

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import clayfem
-from clayfem.postprocess.chart import Chart
+from clayfem.postprocess.charts.chart import Chart
 
 from ..validation.writing import table
 from . import estimates, figures, patches, rates

@@ -7,8 +7,8 @@ import tomllib
 from importlib.resources import files
 from typing import Any
 
-from clayfem.inputs.errors import InputError
-from clayfem.models.parameters import suggestion
+from clayfem.core.errors import InputError
+from clayfem.core.parameters import suggestion
 
 # The table that tells which command a file is for.
 _COMMANDS = {"fit": "fit", "sweep": "sweep", "test": "element", "mesh": "run", "column": "shake"}

@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from clayfem.models.parameters import suggestion
-from clayfem.postprocess.chart import Chart
-from clayfem.postprocess.chart_figure import chart_figure
+from clayfem.core.parameters import suggestion
+from clayfem.postprocess.charts.chart import Chart
+from clayfem.postprocess.charts.figure import chart_figure
 from clayfem.postprocess.report import overlay
 from clayfem.postprocess.report.contour_figure import contour_figure
 from clayfem.postprocess.report.contours import QUANTITIES, Contours

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from clayfem.postprocess.chart import INK
-from clayfem.postprocess.chart_figure import chart_figure
+from clayfem.postprocess.charts.chart import INK
+from clayfem.postprocess.charts.figure import chart_figure
 from clayfem.postprocess.report.contours import Contours
 from clayfem.postprocess.report.drawing import polylines
 from clayfem.postprocess.report.profiles import Moment

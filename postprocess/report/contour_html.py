@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from clayfem.postprocess.chart_svg import chart_html
+from clayfem.postprocess.charts.svg import chart_html
 from clayfem.postprocess.markup import Markup, data_tag, tag
+from clayfem.postprocess.quantities.snapshot import Patch
 from clayfem.postprocess.report.contours import Contours, Shading
 from clayfem.postprocess.report.view import RunView
-from clayfem.postprocess.snapshot import Patch
 
 SCRIPT = "contours.js"
 # Nodes times frames. Each takes 14 bytes of the page.

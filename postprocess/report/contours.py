@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clayfem.models.arrays import Floats
+from clayfem.core.arrays import Floats
 from clayfem.models.law import YieldState
-from clayfem.postprocess.chart import Chart
-from clayfem.postprocess.chart_layout import round_ticks
-from clayfem.postprocess.report.colours import EARTH, WATER, ramp
+from clayfem.postprocess.charts.chart import Chart
+from clayfem.postprocess.charts.colours import EARTH, WATER, ramp
+from clayfem.postprocess.charts.layout import round_ticks
+from clayfem.postprocess.quantities.snapshot import Snapshot
 from clayfem.postprocess.report.drawing import is_slender
 from clayfem.postprocess.report.view import RunView
 from clayfem.postprocess.results import Frame
 from clayfem.postprocess.scales import Scale
-from clayfem.postprocess.snapshot import Snapshot
 
 YIELD_COLOURS = {
     YieldState.ELASTIC: "#eef1f4",

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from clayfem.models.arrays import Floats, Ints
-from clayfem.postprocess.chart import GREY, INK, Area, Axis, Chart, Label, Line, Mark, Marker
-from clayfem.postprocess.record import LoadPlace, StagePlan
+from clayfem.core.arrays import Floats, Ints
+from clayfem.postprocess.charts.chart import GREY, INK, Area, Axis, Chart, Label, Line, Mark, Marker
+from clayfem.postprocess.files.record import LoadPlace, StagePlan
+from clayfem.postprocess.quantities.snapshot import Patch
 from clayfem.postprocess.report.stages import changing_stages
 from clayfem.postprocess.report.view import RunView
-from clayfem.postprocess.snapshot import Patch
 
 _SOILS = ("#e6d8b8", "#c5d0bd", "#d9bfa9", "#c3cbd6", "#efe6a8", "#cdbccb", "#b9b2a0", "#b5d3d0")
 _FILLS, _OUTLINE = ("#f6d36b", "#eab04a"), "#6b6354"

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from clayfem.postprocess.page import Answer, Table
+from clayfem.postprocess.page import Answer, HtmlTable
 from clayfem.postprocess.report.time_charts import EXCESS, LOAD, SETTLEMENT, curves, place_name
 from clayfem.postprocess.report.view import RunView
 from clayfem.postprocess.scales import rounded
@@ -54,7 +54,7 @@ def answers(run: RunView) -> list[Answer]:
     ]
 
 
-def end_table(run: RunView) -> Table:
+def end_table(run: RunView) -> HtmlTable:
     units, pressures = run.units, curves(run, EXCESS)
     rows: list[list[Cell]] = []
     for place, settlement in curves(run, SETTLEMENT).items():
@@ -75,10 +75,10 @@ def end_table(run: RunView) -> Table:
         f"Its peak ({units.stress.unit})",
         "Time of the peak",
     ]
-    return Table("At the end of the run", header, rows)
+    return HtmlTable("At the end of the run", header, rows)
 
 
-def stage_table(run: RunView) -> Table:
+def stage_table(run: RunView) -> HtmlTable:
     units, stages = run.units, run.history["stage"]
     loads, settlements = curves(run, LOAD), curves(run, SETTLEMENT)
     ends = np.flatnonzero(np.r_[stages[1:-1] != stages[2:], True][: len(stages) - 1]) + 1
@@ -98,7 +98,7 @@ def stage_table(run: RunView) -> Table:
         ]
         for end in ends
     ]
-    return Table("Loads and settlements as each stage ends", ["Stage", "Time", *columns], rows)
+    return HtmlTable("Loads and settlements as each stage ends", ["Stage", "Time", *columns], rows)
 
 
 def gauge_rows(run: RunView) -> list[list[Cell]]:
@@ -129,7 +129,7 @@ GAUGE_CAPTION = (
 )
 
 
-def solution_table(run: RunView) -> Table:
+def solution_table(run: RunView) -> HtmlTable:
     summary = run.summary
     labels = {
         "version": "Computed by clayfem",
@@ -145,7 +145,7 @@ def solution_table(run: RunView) -> Table:
         for key, label in labels.items()
         if summary.get(key) is not None
     ]
-    return Table("Solution", ["", ""], rows, wide=False)
+    return HtmlTable("Solution", ["", ""], rows, wide=False)
 
 
 def _differential(run: RunView, found: dict[str, Any]) -> Answer:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from clayfem.postprocess.chart import Chart, Line, Mark
-from clayfem.postprocess.comparison import compare
-from clayfem.postprocess.page import Block, Page, Section, Table, Tabs
+from clayfem.postprocess.charts.chart import Chart, Line, Mark
+from clayfem.postprocess.page import Block, HtmlTable, Page, Section, Tabs
+from clayfem.postprocess.quantities.comparison import compare
 from clayfem.postprocess.report import findings
 from clayfem.postprocess.report import time_charts as in_time
 from clayfem.postprocess.report.profiles import moments, profile_charts
@@ -23,7 +23,7 @@ def overlay_page(runs: Runs) -> Page:
     views = {SCALE_NAMES[scale]: [*overlaid_in_time(runs, scale).values()] for scale in scales}
     gauges = [[name, *row] for name, run in runs.items() for row in findings.gauge_rows(run)]
     measured: list[Block] = [
-        Table("", ["Run", *findings.GAUGE_HEADER], gauges, caption=findings.GAUGE_CAPTION)
+        HtmlTable("", ["Run", *findings.GAUGE_HEADER], gauges, caption=findings.GAUGE_CAPTION)
     ]
     return Page(
         f"{len(runs)} runs compared",
@@ -106,7 +106,7 @@ def _merged(
     return merged
 
 
-def _answers(runs: Runs) -> Table:
+def _answers(runs: Runs) -> HtmlTable:
     header = [
         "Run",
         "Settlement",
@@ -121,7 +121,7 @@ def _answers(runs: Runs) -> Table:
         found = findings.answers(run)
         values = [answer.value for answer in found] or [""] * 5
         rows.append([name, *values, f"{found[0].label.lower()} {found[0].note}" if found else ""])
-    return Table("", header, rows)
+    return HtmlTable("", header, rows)
 
 
 def _differences(runs: Runs) -> list[Block]:
@@ -132,7 +132,7 @@ def _differences(runs: Runs) -> list[Block]:
         for key in dict.fromkeys(key for own in described for key in own)
         if len({own.get(key) for own in described}) > 1
     ]
-    return [Table("Where the models differ", ["", *runs], rows)] if rows else []
+    return [HtmlTable("Where the models differ", ["", *runs], rows)] if rows else []
 
 
 def _facts(run: RunView) -> Iterator[tuple[str, str]]:

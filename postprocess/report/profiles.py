@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clayfem.models.arrays import Floats
-from clayfem.postprocess.chart import GREY, Axis, Chart, Line
-from clayfem.postprocess.report.colours import time_colours
+from clayfem.core.arrays import Floats
+from clayfem.postprocess.charts.chart import GREY, Axis, Chart, Line
+from clayfem.postprocess.charts.colours import time_colours
+from clayfem.postprocess.quantities.snapshot import Snapshot
 from clayfem.postprocess.report.view import RunView
 from clayfem.postprocess.results import Frame
-from clayfem.postprocess.snapshot import Snapshot
 
 _TIMES, _POINTS = 7, 121
 

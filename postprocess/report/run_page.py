@@ -1,6 +1,6 @@
 """The report of one run."""
 
-from clayfem.postprocess.page import Block, Listing, Page, Section, Stack, Table, Tabs
+from clayfem.postprocess.page import Block, HtmlTable, Listing, Page, Section, Stack, Tabs
 from clayfem.postprocess.report import findings
 from clayfem.postprocess.report.contour_html import SCRIPT, contour_block
 from clayfem.postprocess.report.drawing import initial_stress_chart, model_chart, stage_charts
@@ -32,7 +32,7 @@ def run_page(run: RunView) -> Page:
             Section("In time", _in_time(run)),
             Section(
                 "Measurements",
-                [Table("", findings.GAUGE_HEADER, gauges, caption=findings.GAUGE_CAPTION)]
+                [HtmlTable("", findings.GAUGE_HEADER, gauges, caption=findings.GAUGE_CAPTION)]
                 * bool(gauges),
             ),
             Section("Profiles", [*profiles, *load_settlement(run).values()]),
@@ -50,9 +50,9 @@ def run_page(run: RunView) -> Page:
     )
 
 
-def _tables(run: RunView, *, of_materials: bool) -> list[Table]:
+def _tables(run: RunView, *, of_materials: bool) -> list[HtmlTable]:
     return [
-        Table(table.title, table.header, table.rows, wide=table.wide)
+        HtmlTable(table.title, table.header, table.rows, wide=table.wide)
         for table in run.record.setup.tables
         if table.is_keyed == of_materials
     ]

@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
-from clayfem.models.arrays import Floats
-from clayfem.postprocess.record import StagePlan
+from clayfem.core.arrays import Floats
+from clayfem.postprocess.files.record import StagePlan
 from clayfem.postprocess.report.view import RunView
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from clayfem.postprocess.chart import GREY, INK, Axis, Chart, Line
+from clayfem.postprocess.charts.chart import GREY, INK, Axis, Chart, Line
 from clayfem.postprocess.report.view import RunView, thinned
 
 

@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from clayfem.models.arrays import Floats
-from clayfem.postprocess.chart import GREY, INK, Axis, Chart, Line, Mark, Rule
-from clayfem.postprocess.comparison import Comparison, compare
+from clayfem.core.arrays import Floats
+from clayfem.postprocess.charts.chart import GREY, INK, Axis, Chart, Line, Mark, Rule
+from clayfem.postprocess.quantities.comparison import GaugeComparison, compare
 from clayfem.postprocess.report.stages import applied_pressures
 from clayfem.postprocess.report.view import RunView, thinned
 
@@ -110,7 +110,7 @@ def time_line(run: RunView, name: str, values: Floats, quantity: str, axis: Axis
     return Line(name, along[kept], values[kept] / run.units.of_column(quantity).size, notes=notes)
 
 
-def gauge_marks(run: RunView, comparison: Comparison) -> Line:
+def gauge_marks(run: RunView, comparison: GaugeComparison) -> Line:
     readings = comparison.readings
     times = np.array(readings.times) / run.units.time.size
     values = (readings.values + np.array(comparison.datum)) / run.units.of_column(

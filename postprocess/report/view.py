@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clayfem.models.arrays import Floats, Ints
-from clayfem.postprocess.chart import Axis
+from clayfem.core.arrays import Floats, Ints
+from clayfem.postprocess.charts.chart import Axis
+from clayfem.postprocess.quantities.sampling import snapshot_at
+from clayfem.postprocess.quantities.snapshot import Patch, Snapshot
 from clayfem.postprocess.results import Frame, Results, frames_of, record_of
-from clayfem.postprocess.sampling import snapshot_at
 from clayfem.postprocess.scales import KILOPASCAL, YEAR, Scale, length_scale, time_scale, time_text
-from clayfem.postprocess.snapshot import Patch, Snapshot
 
 _MOST_POINTS = 1200
 

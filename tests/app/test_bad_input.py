@@ -93,7 +93,7 @@ def test_beyond_the_limits_nothing_is_taken_under_a_memory_cap(tmp_path):
     cases = oversized(tmp_path)
     # The cap leaves 150 MB beyond what the program takes to start.
     script = (
-        "import resource, sys, clayfem.api.analysis, clayfem.inputs.mesh_faults\n"
+        "import resource, sys, clayfem.api.analysis, clayfem.inputs.mesh.faults\n"
         "from clayfem.cli import main\n"
         "size = int(open('/proc/self/statm').read().split()[0]) * resource.getpagesize()\n"
         "resource.setrlimit(resource.RLIMIT_AS, (size + 150 * 10**6,) * 2)\n"

@@ -12,9 +12,9 @@ import pytest
 import pyvista
 
 import clayfem
+from clayfem.api import recording
 from clayfem.inputs.examples import example_files
-from clayfem.postprocess import recording
-from clayfem.postprocess.stored import read_results
+from clayfem.postprocess.files.stored import read_results
 from support import command, example
 
 QUIET = ("--set", "output.report=false")
@@ -135,7 +135,7 @@ def test_a_law_runs_where_no_cache_can_be_written(tmp_path):
     """A file where each folder should be stands for a read-only disk, even for root."""
     (tmp_path / "__pycache__").touch()
     (tmp_path / "kernel.py").write_text(
-        "from clayfem.models.arrays import compiled\n"
+        "from clayfem.core.arrays import compiled\n"
         "@compiled\ndef double(x):\n    return 2 * x\nprint(double(21))",
         encoding="utf-8",
     )

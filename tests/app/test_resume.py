@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import clayfem
-from clayfem.postprocess import recording
+from clayfem.api import recording
 from sites import CLAY, DAY, footing
 from support import command
 
@@ -20,7 +20,7 @@ STAGES = [
 # Dies, as by a kill, at the given row.
 KILLED = """
 import os, sys, clayfem
-from clayfem.postprocess.recording import Recording
+from clayfem.api.recording import Recording
 keep = Recording._keep
 def dying(self, state):
     keep(self, state)

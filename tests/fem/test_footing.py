@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import clayfem
-from clayfem.inputs.case import read_case
+from clayfem.inputs.build.case import read_case
 from sites import CLAY, CV, DAY, ELASTIC, MODULUS, footing, history, last_state, site
 from support import example, shared_file
 
@@ -29,7 +29,7 @@ def test_the_footing_test_agrees_with_an_independent_solver(variable):
 
 def test_the_example_is_the_shared_case():
     shared, own = (
-        read_case(source).model.problem
+        read_case(source).discretization.problem
         for source in (shared_file("cases/tamura-sekine.toml"), example("tamura-sekine"))
     )
     assert shared.layers[0].soil == own.layers[0].soil
@@ -52,11 +52,11 @@ def test_a_finer_mesh_moves_the_settlement_by_under_five_percent(variable):
 
 
 def test_the_tank_settles_smoothly_from_node_to_node():
-    model, state = last_state(example("tank"))
-    nodes = model.problem.mesh.nodes
+    discretization, state = last_state(example("tank"))
+    nodes = discretization.problem.mesh.nodes
     top = np.flatnonzero(nodes[:, 1] == 0)
     top = top[np.argsort(nodes[top, 0])]
-    r, settlement = nodes[top, 0], -state.values[model.unknowns.of_node[top, 1]]
+    r, settlement = nodes[top, 0], -state.values[discretization.dofs.of_node[top, 1]]
     # Each mid-side node against the line between its corners, away from the load's edge.
     kinks = settlement[1:-1:2] - (settlement[:-2:2] + settlement[2::2]) / 2
     assert np.abs(kinks[np.abs(r[1:-1:2] - 10) > 1]).max() < 0.01 * settlement.max()
@@ -73,8 +73,8 @@ def test_with_no_load_nothing_moves(soil):
 def test_no_first_step_makes_the_pressure_overshoot(first_step, divisions):
     stage = {"duration": first_step, "ramp": 0, "loads": {"wide": 100}}
     for solver in ({}, {"times": [first_step]}):
-        model, state = last_state(site(ELASTIC, stage, divisions=divisions, solver=solver))
-        assert state.values[model.unknowns.pressures].max() < 101
+        discretization, state = last_state(site(ELASTIC, stage, divisions=divisions, solver=solver))
+        assert state.values[discretization.dofs.pressures].max() < 101
 
 
 @pytest.mark.parametrize("geometry", ["axisymmetric", "plane-strain"])

@@ -6,7 +6,7 @@ from contextlib import suppress
 import pytest
 
 import clayfem
-from clayfem.inputs.case import read_case
+from clayfem.inputs.build.case import read_case
 from clayfem.inputs.examples import example_command, example_files, example_titles
 from mutations import damaged, seeds
 from support import command, example

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from clayfem.core.parameters import InputTable
 from clayfem.models import LAWS
-from clayfem.models.parameters import Table
 
 from .samples import SAMPLES, differences, make, random_strains, tensor, worked_points
 
@@ -110,6 +110,6 @@ def test_wild_increments_stay_finite_and_within_the_yield_surface(law, rng):
 
 
 def test_every_key_is_described(law):
-    tables = [law, *(value for _, value in law if isinstance(value, Table))]
+    tables = [law, *(value for _, value in law if isinstance(value, InputTable))]
     fields = [item for table in tables for item in type(table).model_fields.items()]
     assert [key for key, field in fields if not field.description] == []

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from clayfem.inputs.examples import example_files
-from clayfem.postprocess.csv_files import columns_as_csv
+from clayfem.postprocess.files.csv_files import columns_as_csv
 from support import example
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from clayfem.postprocess.csv_files import columns_as_csv
+from clayfem.postprocess.files.csv_files import columns_as_csv
 from support import example
 from verification.exact.terzaghi import Terzaghi
 

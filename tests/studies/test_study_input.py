@@ -3,10 +3,10 @@
 import pytest
 
 import clayfem
-from clayfem.inputs.case import read_case
-from clayfem.inputs.document import read_document
-from clayfem.studies.fit import Fit
-from clayfem.studies.sweep import Sweep
+from clayfem.inputs.build.case import read_case
+from clayfem.inputs.text.document import read_document
+from clayfem.studies.fit.study import Fit
+from clayfem.studies.sweep.study import Sweep
 from mutations import altered, seeds
 
 SWEEP = {

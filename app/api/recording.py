@@ -1,0 +1,185 @@
+"""Runs an analysis, and keeps what it gives: in memory, and in a folder if there is one."""
+
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from clayfem.fem.analysis import Analysis, CannotContinueError
+from clayfem.fem.discretization import Discretization
+from clayfem.fem.restart import restore_state, save_state
+from clayfem.fem.state import State
+from clayfem.postprocess.files.checkpoint import CHECKPOINT, write_checkpoint
+from clayfem.postprocess.files.csv_files import append_row, columns_as_csv
+from clayfem.postprocess.files.field_files import FieldFiles
+from clayfem.postprocess.files.folder import UNFINISHED, OutputFolder
+from clayfem.postprocess.files.record import RECORD, RunRecord, Setup
+from clayfem.postprocess.quantities.answers import Answers
+from clayfem.postprocess.quantities.comparison import compare
+from clayfem.postprocess.quantities.fields import Fields, FrameChoice
+from clayfem.postprocess.quantities.history import History, Rows
+from clayfem.postprocess.quantities.observer import Observer
+from clayfem.postprocess.results import HISTORY, Frame, Results, summary_head
+from clayfem.postprocess.scales import KILOPASCAL, time_text
+
+# What a run has depended on, once this many stages have begun and this time is reached.
+Identity = Callable[[int, float], dict[str, Any]]
+SECONDS_BETWEEN_CHECKPOINTS = 2.0
+
+
+class Recording:
+    def __init__(
+        self,
+        discretization: Discretization,
+        setup: Setup,
+        warnings: Sequence[str],
+        keeps_fields: bool,
+        folder: OutputFolder | None = None,
+        identity: Identity | None = None,
+    ) -> None:
+        """With an `identity`, checkpoints are saved in the folder."""
+        self._identity, self._next_checkpoint = identity, 0.0
+        self._discretization, self._setup, self._warnings, self._folder = (
+            discretization,
+            setup,
+            warnings,
+            folder,
+        )
+        self._analysis = Analysis(discretization)
+        self._history, self._fields = History(discretization), Fields(discretization)
+        self._observer, self._answers = Observer(discretization, setup), Answers(discretization)
+        self._choice = FrameChoice(discretization) if keeps_fields else None
+        self._files = FieldFiles(folder) if folder else None
+        self._rows = Rows()
+        self._frames: list[Frame] = []
+        self._state, self._is_framed = discretization.initial, False
+        self._started = time.perf_counter()
+
+    def resume(self, checkpoint: dict[str, Any]) -> None:
+        """Take up a checkpoint's run. Nothing is written unless all of it fits."""
+        assert self._folder
+        assert self._files
+        restore_state(self._analysis, checkpoint["analysis"])
+        self._rows.recall(checkpoint["history"])
+        self._observer.recall(checkpoint["observer"])
+        self._answers.recall(checkpoint["answers"])
+        if self._choice:
+            self._choice.recall(checkpoint["frame_choice"])
+        self._state = self._analysis.progress.state
+        self._is_framed = len(self._rows) - 1 in checkpoint["frames"]
+        self._started -= checkpoint["wall_s"]
+        self._summarize(UNFINISHED)
+        history = self._rows.columns()
+        self._folder.write_text(HISTORY, columns_as_csv(history))
+        self._frames = self._files.recall(checkpoint["frames"], history["time_s"])
+
+    def run(self, on_state: Callable[[State], None] | None = None) -> Results:
+        """An analysis that cannot go on gives results whose status is "stopped"."""
+        self._store(self._observer.record())
+        self._summarize(UNFINISHED)
+        try:
+            for state in self._analysis.states():
+                self._keep(state)
+                if self._analysis.can_restart and time.perf_counter() > self._next_checkpoint:
+                    self._save_checkpoint()
+                if on_state:
+                    on_state(state)
+        except CannotContinueError as error:
+            return self._finish(f"{self._moment()}: {error}")
+        except KeyboardInterrupt:
+            self._finish(f"{self._moment()}: the run was interrupted.")
+            raise
+        self._save_checkpoint()
+        return self._finish(None)
+
+    def _keep(self, state: State) -> None:
+        row = self._history.row(state)
+        self._rows.append(row)
+        self._observer.add(len(self._rows) - 1, state)
+        self._answers.add(state)
+        self._state, self._is_framed = state, False
+        if self._folder:
+            append_row(self._folder.claim(HISTORY), row)
+        if self._choice and self._choice.wants(state):
+            self._keep_frame()
+
+    def _keep_frame(self) -> None:
+        state, step = self._state, max(len(self._rows) - 1, 0)
+        if self._files:
+            self._frames.append(self._files.add(step, self._fields.snapshot(state)))
+        else:
+            self._frames.append(Frame(state.time, step, partial(self._fields.snapshot, state)))
+        self._observer.add_contacts(step, state)
+        self._is_framed = True
+
+    def _save_checkpoint(self) -> None:
+        if not (self._folder and self._identity):
+            return
+        began, stages, now = time.perf_counter(), self._analysis.stage + 1, self._state.time
+        content = {
+            "stages": stages,
+            "time": now,
+            "identity": self._identity(stages, now),
+            "analysis": save_state(self._analysis),
+            "history": self._rows.columns(),
+            "frames": [frame.step for frame in self._frames],
+            "frame_choice": self._choice and self._choice.memory(),
+            "observer": self._observer.memory(),
+            "answers": self._answers.memory(),
+            "wall_s": began - self._started,
+        }
+        with self._folder.writing(CHECKPOINT) as path:
+            write_checkpoint(path, content)
+        # Saving takes no more than a twentieth of a large run's time.
+        cost = time.perf_counter() - began
+        self._next_checkpoint = began + max(SECONDS_BETWEEN_CHECKPOINTS, 20 * cost)
+
+    def _finish(self, reason: str | None) -> Results:
+        if self._choice and not self._is_framed:
+            self._keep_frame()
+        if not len(self._rows):
+            self._rows.append(self._history.row(self._state))
+        history = self._rows.columns()
+        record = self._store(self._observer.record(self._state, self._answers.curve()))
+        comparisons = [compare(history, readings) for readings in self._setup.measured]
+        summary = self._summarize(
+            reason,
+            [warning for comparison in comparisons for warning in comparison.warnings()],
+            answers=self._answers.summary(history),
+            measured={one.readings.name: one.summary() for one in comparisons},
+        )
+        path = self._folder.path if self._folder else None
+        return Results(history, summary, self._frames, path, record)
+
+    def _store(self, record: RunRecord) -> RunRecord:
+        if self._folder:
+            self._folder.write_text(RECORD, record.model_dump_json())
+        return record
+
+    def _moment(self) -> str:
+        problem, state = self._discretization.problem, self._state
+        loads = "".join(
+            f", with {KILOPASCAL.text(pressure)} on {load.name}"
+            for load, pressure in zip(problem.loads, state.load_pressures, strict=True)
+        )
+        stage = problem.stages[self._analysis.stage].name
+        return f'at {time_text(state.time)} in stage "{stage}"{loads}'
+
+    def _summarize(
+        self, reason: str | None, warnings: Sequence[str] = (), **findings: object
+    ) -> dict[str, Any]:
+        analysis = self._analysis
+        summary = summary_head(self._setup.title, reason) | {
+            "unknowns": self._discretization.free_count,
+            "steps": max(len(self._rows) - 1, 0),
+            "iterations": analysis.newton.iterations,
+            "factorizations": analysis.newton.linear.factorizations,
+            "wall_s": round(time.perf_counter() - self._started, 3),
+            "force_balance": analysis.diagnostics.force_balance,
+            "water_balance": analysis.diagnostics.water_balance,
+            "warnings": [*self._warnings, *analysis.warnings(), *warnings],
+            **findings,
+        }
+        if self._folder:
+            self._folder.write_summary(summary)
+        return summary

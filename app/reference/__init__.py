@@ -1,0 +1,1 @@
+"""The JSON Schema and the input reference, made from the schema that checks the input."""

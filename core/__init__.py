@@ -1,0 +1,1 @@
+"""What every other package builds on: array types, compilation, parameters and threads."""

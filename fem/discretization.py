@@ -1,0 +1,151 @@
+"""A problem made discrete: everything that stays the same through a run."""
+
+from functools import cached_property
+
+import numpy as np
+
+from clayfem.core.arrays import Floats, Ints
+from clayfem.core.parameters import ParameterError
+from clayfem.fem.equations.domain import ActiveDomain
+from clayfem.fem.initial.overburden import vertical_stress
+from clayfem.fem.linalg.pattern import SparsityPattern
+from clayfem.fem.mesh.dofs import DofMap
+from clayfem.fem.mesh.geometry import apply_b_bar, integrate_load, integrate_mesh
+from clayfem.fem.mesh.shapes import POINTS
+from clayfem.fem.problem import Problem, point_text
+from clayfem.fem.state import Balance, State
+from clayfem.models.law import InitialStateError, Overburden
+
+
+class Discretization:
+    def __init__(self, problem: Problem) -> None:
+        """Raises ParameterError where a layer cannot start from its stresses."""
+        mesh = problem.mesh
+        self.problem = problem
+        self.geometry = integrate_mesh(mesh, problem.axisymmetric)
+        for layer in problem.layers:
+            if layer.soil.constrains_volume:
+                apply_b_bar(self.geometry, layer.elements, problem.axisymmetric)
+        self.element_volumes = self.geometry.volumes.sum(axis=1)
+        self._shares = (self.geometry.volumes / self.element_volumes[:, None])[:, None]
+        self.dofs = dofs = DofMap(problem)
+        self.is_linear = all(layer.soil.linear for layer in problem.layers)
+        self.is_viscous = any(layer.soil.is_viscous for layer in problem.layers)
+
+        self.is_dry = np.array([layer.is_dry for layer in problem.layers])[problem.layer_of_element]
+        permeability = np.array([layer.permeability or (0.0, 0.0) for layer in problem.layers])
+        self.permeability = permeability[problem.layer_of_element]
+        # How many times over each element's permeability falls tenfold in a unit of compression.
+        self.decades_per_strain = np.zeros(len(mesh.cells))
+        for layer in problem.layers:
+            if layer.ck:
+                z = self.geometry.positions[layer.elements, :, 1].mean(axis=1)
+                self.decades_per_strain[layer.elements] = (
+                    1 + layer.initial_void_ratio(z)
+                ) / layer.ck
+
+        self.supported = dofs.assemble_nodal(problem.fixed.astype(float)) > 0
+        # For each load: the forces of a unit pressure, and the weights of its mean settlement.
+        self.unit_forces = np.zeros((len(problem.loads), dofs.count))
+        self.settlement_weights = np.zeros_like(self.unit_forces)
+        self.plates: dict[int, int] = {}  # the unknown of each rigid load
+        for number, load in enumerate(problem.loads):
+            forces, shares = integrate_load(mesh, load, problem.axisymmetric)
+            if load.rigid:
+                forces[:, 0] = 0.0
+                self.plates[number] = int(dofs.of_node[mesh.sides[load.sides[0], 0], 1])
+            self.unit_forces[number] = dofs.assemble_nodal(forces)
+            self.settlement_weights[number] = dofs.assemble_nodal(np.outer(shares, [0, -1]))
+
+        self.corners = np.ascontiguousarray(mesh.cells[:, :4])
+        self._domains: dict[frozenset[int], ActiveDomain] = {}
+        self.initial = self._initial_state()
+
+    @property
+    def free_count(self) -> int:
+        """The unknowns that are solved for when no drain holds a pressure."""
+        return int((~self.supported).sum())
+
+    @cached_property
+    def corner_volumes(self) -> Floats:
+        """(elements, 4): each corner's share of the element's volume."""
+        return self.geometry.pressure_integrals(np.ones((1, POINTS, 1)))[..., 0]
+
+    @cached_property
+    def unit_stiffness(self) -> Floats:
+        """(elements, 16): about the stiffness matrix's diagonal for a unit modulus."""
+        matrix = self.geometry.strain_matrix
+        return np.asarray(np.einsum("ep,epij,epij->ej", self.geometry.volumes, matrix, matrix))
+
+    @cached_property
+    def flow_slots(self) -> tuple[Ints, Ints]:
+        """The flow matrix's slots in the pattern, and which of them each element's entry has."""
+        slots, index = np.unique(self.pattern.slots[:, 16:, 16:], return_inverse=True)
+        return slots.astype(np.intp), index.ravel()
+
+    @cached_property
+    def balance_sums(self) -> Floats:
+        """Rows that sum the forces along each axis that must balance, and then the water."""
+        vertical = self.dofs.is_vertical
+        is_water = np.arange(len(vertical)) >= self.dofs.pressures.start
+        # A ring balances its own radial forces, by hoop stress.
+        sideways = [] if self.problem.axisymmetric else [~vertical & ~is_water]
+        return np.array([vertical, *sideways, is_water], float)
+
+    @cached_property
+    def pattern(self) -> SparsityPattern:
+        return SparsityPattern(self.dofs.of_element, self.dofs.count)
+
+    def domain(self, absent: frozenset[int]) -> ActiveDomain:
+        if absent not in self._domains:
+            # A stage needs no more than the bodies before and after it.
+            self._domains = dict(list(self._domains.items())[-1:])
+            self._domains[absent] = ActiveDomain(self.problem, self.geometry, self.dofs, absent)
+        return self._domains[absent]
+
+    def element_means(self, values: Floats) -> Floats:
+        """(elements, k) from (elements, 9, k)."""
+        return np.asarray(self._shares @ values)[:, 0]
+
+    def settlements(self, state: State) -> Floats:
+        """The mean settlement of each load."""
+        return self.settlement_weights @ state.values
+
+    def dof_text(self, unknown: int) -> str:
+        return point_text(self.problem.mesh.nodes[self.dofs.node[unknown]])
+
+    def element_text(self, element: int) -> str:
+        return point_text(self.geometry.positions[element].mean(axis=0))
+
+    def _initial_state(self) -> State:
+        positions = self.geometry.positions
+        vertical = vertical_stress(self.problem, positions.reshape(-1, 2)).reshape(-1, POINTS)
+        stress, law_states = np.empty((*vertical.shape, 4)), []
+        for layer in self.problem.layers:
+            today = vertical[layer.elements].ravel() * (not layer.is_fill)
+            z = positions[layer.elements, :, 1].ravel()
+            overburden = Overburden(today, layer.past_stress(today, z), z, layer.top)
+            try:
+                at_rest, law_state = layer.law.start(overburden, layer.k0)
+            except InitialStateError as error:
+                where = point_text(positions[layer.elements].reshape(-1, 2)[error.point])
+                key = f"{'fill' if layer.is_fill else 'layer'}.{layer.name}"
+                raise ParameterError(key, f"at {where}, {error.text}") from None
+            stress[layer.elements] = at_rest.reshape(-1, POINTS, 4)
+            law_states.append(law_state)
+        nothing = np.zeros(self.dofs.count)
+        # Creep needs no load: the stresses at rest drive it.
+        carried = self.element_volumes @ vertical.mean(axis=1) / self.problem.mesh.extent[1]
+        return State(
+            values=nothing,
+            stress=stress,
+            strain=np.zeros_like(stress),
+            law_states=tuple(law_states),
+            load_pressures=np.zeros(len(self.problem.loads)),
+            residual=nothing,
+            water_owed=nothing,
+            last_flow=nothing,
+            body_forces=nothing,
+            absent=self.problem.absent_layers(0),
+            balance=Balance(force_scale=0.1 * float(carried) * self.is_viscous),
+        )

@@ -1,0 +1,1 @@
+"""Biot's equations: the residual, the Jacobian, seepage and drains."""

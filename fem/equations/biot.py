@@ -1,0 +1,229 @@
+"""Biot's equations over one step.
+
+With Q the coupling, H the flow and S the storage matrix, and forces counted from the start:
+
+    forces:  integral of B' (stress - initial stress) + Q' p - loads = 0
+    water:   Q du - S dp - (weight * H p + earlier flow) = 0
+
+Water and grains are incompressible. S is only a stabilizer: (lumped - consistent mass) / modulus,
+which keeps a short step from overshooting beside a drain. It moves water but stores none.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from clayfem.core.arrays import Floats, Mask
+from clayfem.core.threads import parallel_map
+from clayfem.fem.discretization import Discretization
+from clayfem.fem.equations import assembly
+from clayfem.fem.equations.blocks import Block
+from clayfem.fem.equations.moduli import ElementModuli
+from clayfem.fem.equations.seepage import Seepage
+from clayfem.fem.mesh.shapes import POINTS
+from clayfem.fem.state import Balance, State
+from clayfem.models.law import StressUpdate
+from clayfem.models.tensors import SHEAR
+
+
+@dataclass(frozen=True)
+class Step:
+    """What is imposed at the end of a step, and how its flow is integrated."""
+
+    load_pressures: Floats
+    body_forces: Floats
+    constrained: Mask
+    prescribed_values: Floats
+    seepage: Seepage
+    drain_pressures: Floats
+    duration: float = 0.0
+    flow_weight: float = 0.0  # the time for which the final rate of flow counts
+    flow_carry: float = 0.0  # the share of the last step's flow that is repeated
+
+
+class Iterate(NamedTuple):
+    values: Floats
+    strain: Floats  # the increment
+    stress: Floats
+    responses: list[StressUpdate]  # of each block
+    flow: Floats
+    residual: Floats
+    residual_norm: float  # the weighted norm of the residual; infinite where a law overflowed
+    balance: Balance
+
+
+class StepEquations:
+    def __init__(
+        self, discretization: Discretization, start: State, stiffness: ElementModuli, step: Step
+    ) -> None:
+        self.discretization, self.start, self.stiffness, self.step = (
+            discretization,
+            start,
+            stiffness,
+            step,
+        )
+        self._domain = discretization.domain(start.absent)
+        self.forces = step.load_pressures @ discretization.unit_forces + step.body_forces
+        self._known = start.water_owed - self.forces
+        # Near one over the root of the diagonal, so that weighted residuals are roots of energies.
+        diagonal = stiffness.diagonal + step.flow_weight * step.seepage.diagonal
+        self.weights = np.where(step.constrained, np.inf, diagonal) ** -0.5
+        self.sums = discretization.balance_sums * ~step.constrained
+
+    def trial(self, values: Floats) -> Iterate:
+        discretization, start, step = self.discretization, self.start, self.step
+        geometry, of_element = discretization.geometry, discretization.dofs.of_element
+        change = values - start.values
+        strain, stress = np.empty_like(start.strain), np.empty_like(start.stress)
+        residuals, squares = np.empty(of_element.shape), np.empty(len(strain))
+        if start.absent:
+            away = ~self._domain.present
+            strain[away], stress[away] = 0.0, start.stress[away]
+            residuals[away] = squares[away] = 0.0
+
+        def respond(block: Block) -> StressUpdate:
+            own = block.elements
+            matrix, volumes = geometry.strain_matrix[own], geometry.volumes[own]
+            assembly.strains(matrix, of_element[own], change, strain[own])
+            response = block.law.update(
+                start.stress[own].reshape(-1, 4),
+                start.law_states[block.layer][block.points],
+                strain[own].reshape(-1, 4),
+                step.duration,
+            )
+            stress[own] = response.stress.reshape(-1, POINTS, 4)
+            datum = discretization.initial.stress[own]
+            assembly.stress_forces(
+                matrix,
+                volumes,
+                stress[own],
+                datum
+                if response.stabilizing_stress is None
+                else datum - response.stabilizing_stress.reshape(datum.shape),
+                residuals[own],
+                squares[own],
+            )
+            return response
+
+        responses = parallel_map(respond, self._domain.blocks)
+        coupling, storage = self._domain.coupling, self.stiffness.storage
+        assembly.add_water_terms(coupling, storage, of_element, values, change, residuals)
+        flow = step.flow_weight * step.seepage.outflows(values, step.drain_pressures)
+        flow += step.flow_carry * start.last_flow
+        residual = discretization.dofs.assemble(residuals) + self._known - flow
+        weighted = self.weights * residual
+        residual_norm = math.sqrt(weighted @ weighted)
+        balance = self._balance(values, residual, squares)
+        residual_norm = residual_norm if math.isfinite(residual_norm) else math.inf
+        return Iterate(values, strain, stress, responses, flow, residual, residual_norm, balance)
+
+    def soft_points(self, trial: Iterate) -> Mask:
+        """(elements, 9): where the tangent has next to no shear stiffness."""
+        shear = np.full(self.discretization.geometry.volumes.shape, np.inf)
+        for block, response in zip(self._domain.blocks, trial.responses, strict=True):
+            shear[block.elements] = response.tangent[:, SHEAR, SHEAR].reshape(-1, POINTS)
+        return np.asarray(np.abs(shear) < 0.01 * self.stiffness.elastic[:, SHEAR, SHEAR, None])
+
+    def summed_part(self, residual: Floats) -> Floats:
+        """The least residual, in the weighted norm, that has the same sums."""
+        shapes = self.sums / np.where(self.step.constrained, 1.0, self.weights) ** 2
+        return np.asarray(self.sums @ residual / np.maximum(shapes.sum(axis=1), 1e-300) @ shapes)
+
+    def jacobian(self, trial: Iterate) -> Floats:
+        """Its entries, on the model's pattern."""
+        domain = self._domain
+        if self.discretization.is_linear:
+            if domain.constant_entries is None:
+                domain.constant_entries = self._assemble(trial)
+            entries = domain.constant_entries.copy()
+        else:
+            entries = self._assemble(trial)
+        entries[self.discretization.flow_slots[0]] -= (
+            self.step.flow_weight * self.step.seepage.entries
+        )
+        return entries
+
+    def state(self, trial: Iterate) -> State:
+        """The state that this trial commits."""
+        discretization, start, constrained = self.discretization, self.start, self.step.constrained
+        water = trial.residual.copy()
+        water[discretization.dofs.displacements] = 0.0
+        pressures = self.step.load_pressures.copy()
+        for load, plate in discretization.plates.items():
+            pressures[load] += (
+                constrained[plate] * trial.residual[plate] / discretization.unit_forces[load, plate]
+            )
+        law_states: list[list[Floats]] = [[] for _ in start.law_states]
+        for block, response in zip(self._domain.blocks, trial.responses, strict=True):
+            law_states[block.layer].append(response.state)
+        for layer in start.absent:
+            law_states[layer].append(start.law_states[layer])
+        # Flow through the ground sums to nothing, and leaves what the drain fields took.
+        sunk = trial.flow.sum() if discretization.problem.drain_fields else 0.0
+        return replace(
+            start,
+            values=trial.values,
+            stress=trial.stress,
+            strain=start.strain + trial.strain,
+            law_states=tuple(np.concatenate(parts) for parts in law_states),
+            load_pressures=pressures,
+            residual=trial.residual,
+            water_owed=np.where(constrained, 0.0, water),
+            last_flow=trial.flow,
+            body_forces=self.step.body_forces,
+            expelled=start.expelled + float(water @ constrained + sunk),
+            balance=trial.balance,
+        )
+
+    def _assemble(self, trial: Iterate) -> Floats:
+        """All but the flow."""
+        domain, geometry = self._domain, self.discretization.geometry
+        matrices = np.empty((len(domain.present), 20, 20))
+        matrices[~domain.present] = 0.0
+
+        def fill(index: int) -> None:
+            own = domain.blocks[index].elements
+            tangent = np.require(trial.responses[index].tangent, float, ["C", "W"])
+            assembly.element_matrices(
+                geometry.strain_matrix[own],
+                geometry.volumes[own],
+                tangent.reshape(-1, POINTS, 4, 4),
+                domain.coupling[own],
+                self.stiffness.storage[own],
+                matrices[own],
+            )
+
+        parallel_map(fill, range(len(domain.blocks)))
+        return self.discretization.pattern.assemble(matrices)
+
+    def _balance(self, values: Floats, residual: Floats, stress_squares: Floats) -> Balance:
+        discretization, constrained, earlier = (
+            self.discretization,
+            self.step.constrained,
+            self.start.balance,
+        )
+        moves, pressures = discretization.dofs.displacements, discretization.dofs.pressures
+        reactions = residual[moves] * constrained[moves]
+        # The stresses of any element balance each other, so what is left over at the free
+        # unknowns is what the loads and the reactions fail to balance.
+        *forces, owed = np.abs(self.sums @ residual).tolist()
+        pushed = sum(abs(reactions[plate]) for plate in discretization.plates.values())
+        # Where drains alone drive the ground, the reactions are all the force there is.
+        force = np.abs(self.forces).sum() + pushed or np.abs(reactions).sum()
+
+        pore = values[pressures]
+        water = abs(self._domain.volume_loss @ values) + self.stiffness.capacity @ np.abs(pore)
+        squares = stress_squares + np.einsum(
+            "ec,ec->e", discretization.corner_volumes, np.square(pore)[discretization.corners]
+        )
+        return Balance(
+            force_error=max(forces),
+            water_error=owed,
+            force_scale=max(earlier.force_scale, float(force)),
+            water_scale=max(earlier.water_scale, float(water)),
+            energy_scale=max(
+                earlier.energy_scale, float(np.sqrt(squares @ (1 / self.stiffness.elastic_modulus)))
+            ),
+        )

@@ -1,0 +1,42 @@
+"""A field of vertical drains as a sink that is spread through the ground.
+
+Each drain's cylinder of soil is taken to strain equally at every radius (Hansbo's assumption). A
+unit volume then loses water at the rate
+
+    2 (p - p_drain) / (water's unit weight * R^2 * (mu / k_h + w))
+
+where R is the cylinder's radius, mu the resistance of the soil, and w that of the drain.
+"""
+
+import math
+
+import numpy as np
+
+from clayfem.core.arrays import Floats
+from clayfem.fem.problem import DrainField
+
+
+def sink_strength(field: DrainField, points: Floats, permeability: Floats) -> Floats:
+    """The rate of loss for a unit head, at points (..., 2) with this horizontal permeability."""
+    r, z = np.moveaxis(points, -1, 0)
+    (inner, outer), (tip, head) = field.r, field.z
+    inside = (inner <= r) & (r <= outer) & (tip <= z) & (z <= head)
+    depth = np.clip(head - z, 0.0, head - tip)
+    path = (head - tip) / (2 if field.drains_both_ends else 1)
+    soil_share = 1 - (field.drain_radius / field.cell_radius) ** 2
+    well = np.pi * depth * (2 * path - depth) * soil_share / field.discharge_capacity
+    resistance = field.cell_radius**2 * (soil_resistance(field) + permeability * well)
+    return np.asarray(inside * 2 * permeability / resistance)
+
+
+def soil_resistance(field: DrainField) -> float:
+    """Hansbo's mu, with none of its small terms dropped."""
+
+    def integral(radius: float) -> float:
+        """Of (1 - x^2)^2 / x, with x the radius over the cell's."""
+        x = radius / field.cell_radius
+        return math.log(x) - x**2 + x**4 / 4
+
+    drain, smear, cell = map(integral, (field.drain_radius, field.smear_radius, field.cell_radius))
+    soil_share = 1 - (field.drain_radius / field.cell_radius) ** 2
+    return (field.smear_ratio * (smear - drain) + cell - smear) / soil_share

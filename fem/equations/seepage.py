@@ -1,0 +1,77 @@
+"""Darcy's law: how fast water leaves each corner, through the ground and into drain fields."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from clayfem.core.arrays import Floats
+from clayfem.fem.discretization import Discretization
+from clayfem.fem.equations import assembly
+from clayfem.fem.equations.domain import ActiveDomain
+from clayfem.fem.equations.drain_field import sink_strength
+from clayfem.fem.mesh.shapes import SIDES
+from clayfem.fem.problem import Well
+
+# Clay that is squeezed or torn beyond all reason still gives a finite permeability.
+MOST_DECADES = 8.0
+
+
+class Seepage:
+    def __init__(
+        self,
+        discretization: Discretization,
+        domain: ActiveDomain,
+        is_open: Sequence[bool],
+        compression: Floats | float = 0.0,
+    ) -> None:
+        """`is_open` is for each drain and then each field; `compression` for each element."""
+        problem, geometry = discretization.problem, discretization.geometry
+        self._discretization, self._first_field = discretization, len(problem.drains)
+        decades = np.clip(
+            -discretization.decades_per_strain * compression, -MOST_DECADES, MOST_DECADES
+        )
+        permeability = discretization.permeability * (domain.consolidating * 10**decades)[:, None]
+        self._darcy = geometry.flow(permeability / problem.water_unit_weight)
+        for drain, works in zip(problem.drains, is_open, strict=False):
+            if works and drain.well:
+                self._add_well(drain.well, domain)
+
+        self.matrix = self._darcy.copy() if problem.drain_fields else self._darcy
+        self.sinks = np.zeros((len(problem.drain_fields), discretization.dofs.count))
+        for number, field in enumerate(problem.drain_fields):
+            if is_open[self._first_field + number]:
+                strength = sink_strength(field, geometry.positions, permeability[:, :1])
+                lumped = geometry.pressure_integrals(
+                    strength[..., None] / problem.water_unit_weight
+                )
+                self.matrix += lumped * np.eye(4)
+                self.sinks[number] = self._gather(lumped[..., 0])
+
+    @cached_property
+    def diagonal(self) -> Floats:
+        return self._gather(np.einsum("eii->ei", self.matrix))
+
+    @cached_property
+    def entries(self) -> Floats:
+        """The matrix's entries in the model's `flow_slots`."""
+        return np.bincount(self._discretization.flow_slots[1], self.matrix.ravel()).astype(float)
+
+    def outflows(self, values: Floats, drain_pressures: Floats) -> Floats:
+        """The rates, in a vector over all unknowns."""
+        rates = assembly.outflows(self._darcy, self._discretization.dofs.of_element, values)
+        for sink, pressure in zip(self.sinks, drain_pressures[self._first_field :], strict=True):
+            rates += sink * (values - pressure)
+        return rates
+
+    def _gather(self, per_corner: Floats) -> Floats:
+        return self._discretization.dofs.assemble(np.pad(per_corner, ((0, 0), (16, 0))))
+
+    def _add_well(self, well: Well, domain: ActiveDomain) -> None:
+        problem = self._discretization.problem
+        elements, sides = np.divmod(well.sides, 4)
+        lengths = np.ptp(problem.mesh.nodes[problem.mesh.sides[well.sides], 1], axis=1)
+        conductance = well.discharge_capacity / (2 * np.pi * problem.water_unit_weight * lengths)
+        ends = SIDES[sides, :2]
+        pipes = (conductance * domain.wet[elements])[:, None, None] * [[1, -1], [-1, 1]]
+        np.add.at(self._darcy, (elements[:, None, None], ends[:, :, None], ends[:, None]), pipes)

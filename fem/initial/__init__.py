@@ -1,0 +1,1 @@
+"""The ground at rest: pore pressure, overburden and equilibrium."""

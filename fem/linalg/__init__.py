@@ -1,0 +1,1 @@
+"""Sparse linear algebra: pattern, ordering, factorization and Krylov iteration."""

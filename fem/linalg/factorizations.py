@@ -1,0 +1,61 @@
+"""The direct solvers, in the order in which they are tried."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Protocol
+
+import numpy as np
+
+from clayfem.core.arrays import Floats
+from clayfem.fem.discretization import Discretization
+from clayfem.fem.linalg.multifrontal import Multifrontal
+from clayfem.fem.linalg.ordering import dissect
+from clayfem.fem.linalg.pattern import SparsityPattern
+
+SMALLEST_FOR_PARDISO = 20_000  # unknowns; a smaller run is over before the library has loaded
+
+
+class Factorization(Protocol):
+    def factorize(self, entries: Floats, scale: Floats) -> bool:
+        """Factorize the scaled matrix, with 1 on the diagonal where the scale is 0."""
+
+    def solve(self, load: Floats) -> Floats: ...
+
+
+class PivotingLU:
+    """SuperLU, which may take its pivots anywhere. Slow, and the last resort."""
+
+    def __init__(self, pattern: SparsityPattern) -> None:
+        self._pattern = pattern
+
+    def factorize(self, entries: Floats, scale: Floats) -> bool:
+        from scipy.sparse import csr_array, diags_array
+        from scipy.sparse.linalg import splu
+
+        pattern, scaling = self._pattern, diags_array(scale)
+        matrix = csr_array((entries, pattern.columns.astype(int), pattern.starts.astype(int)))
+        matrix = scaling @ matrix @ scaling + diags_array((scale == 0).astype(float))
+        try:
+            self._factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.01)
+        except RuntimeError:
+            return False
+        return True
+
+    def solve(self, load: Floats) -> Floats:
+        return np.asarray(self._factors.solve(load), float)
+
+
+def factorizations(discretization: Discretization) -> list[Callable[[], Factorization]]:
+    """A maker of each, since most runs need only the first."""
+    makers: list[Callable[[], Factorization]] = [
+        lambda: Multifrontal(
+            discretization.pattern, dissect(discretization.problem.mesh, discretization.dofs)
+        ),
+        lambda: PivotingLU(discretization.pattern),
+    ]
+    if discretization.dofs.count >= SMALLEST_FOR_PARDISO:
+        with suppress(ImportError):
+            from clayfem.fem.linalg.pardiso import Pardiso
+
+            makers.insert(0, lambda: Pardiso(discretization.pattern))
+    return makers

@@ -1,0 +1,106 @@
+"""Sparse linear solves that order once and factorize seldom."""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from clayfem.core.arrays import Floats
+from clayfem.fem.discretization import Discretization
+from clayfem.fem.linalg.factorizations import Factorization, factorizations
+
+# A factorization costs about this many iterations. A count, not a timer, so runs repeat exactly.
+FACTORIZATION_COST = 14
+
+
+class SingularMatrixError(Exception):
+    pass
+
+
+class LinearTolerance(NamedTuple):
+    """The weighted residual and the weighted sums of it, as one vector, are to become short."""
+
+    weights: Floats  # zero where an unknown is held
+    sums: Floats  # (sums, unknowns)
+    length: float
+
+    def measured(self, residual: Floats) -> Floats:
+        return np.concatenate([self.weights * residual, self.sums @ residual])
+
+
+class LinearSolver:
+    """Solves a series of similar systems, each preconditioned by an earlier one's factors."""
+
+    def __init__(self, discretization: Discretization) -> None:
+        self.factorizations = 0
+        self.back_substitutions = 0
+        self._discretization = discretization
+        self._methods = [cache(make) for make in factorizations(discretization)]
+        self._factors: Factorization | None = None
+        self._scale = np.empty(0)
+        self._solves = self._iterations = 0
+
+    def forget(self) -> None:
+        """Make the next solve independent of the earlier ones."""
+        self._factors = None
+
+    def solve(self, entries: Floats, load: Floats, aim: LinearTolerance) -> Floats:
+        if self._factors is not None and np.array_equal(aim.weights == 0, self._scale == 0):
+            solution, left = self._iterate(self._factors, entries, load, aim)
+            if left <= aim.length:
+                return solution
+        for method in self._methods:
+            self._factors, self._scale, self._solves, self._iterations = method(), aim.weights, 0, 0
+            self.factorizations += 1
+            if self._factors.factorize(entries, aim.weights):
+                solution, left = self._iterate(self._factors, entries, load, aim)
+                if left <= aim.length or left <= 1e-3 * np.linalg.norm(aim.measured(load)):
+                    return solution
+        self.forget()
+        raise SingularMatrixError
+
+    def _iterate(
+        self, factors: Factorization, entries: Floats, load: Floats, aim: LinearTolerance
+    ) -> tuple[Floats, float]:
+        """Generalized conjugate residuals. Gives the solution, and the length that is left.
+
+        SciPy's GMRES would spend two more back-substitutions, where most solves need two or three.
+        """
+        residual, solution = aim.measured(load), np.zeros(len(load))
+        rescale = self._scale / np.where(aim.weights > 0, aim.weights, 1.0)
+        directions = np.empty((FACTORIZATION_COST, len(load)))
+        images = np.empty((FACTORIZATION_COST, len(residual)))
+        left, count = float(np.linalg.norm(residual)), 0
+        while count < FACTORIZATION_COST and left > (aim.length if count else 0.0):
+            directions[count] = self._scale * factors.solve(rescale * residual[: len(load)])
+            images[count] = aim.measured(
+                self._discretization.pattern.times(entries, directions[count])
+            )
+            count += 1
+            if not _advance(directions[:count], images[:count], solution, residual):
+                break
+            left = math.sqrt(residual @ residual)
+        # Renew the factors once a solve costs more than the mean, factorization included.
+        self.back_substitutions += count
+        self._solves += 1
+        self._iterations += count
+        if count * self._solves > self._iterations + FACTORIZATION_COST:
+            self.forget()
+        return solution, left
+
+
+def _advance(directions: Floats, images: Floats, solution: Floats, residual: Floats) -> bool:
+    """Move along what is new in the last direction, if anything is."""
+    overlaps = images[:-1] @ images[-1]
+    directions[-1] -= overlaps @ directions[:-1]
+    images[-1] -= overlaps @ images[:-1]
+    length = np.sqrt(images[-1] @ images[-1])
+    if not 0 < length < np.inf:
+        return False
+    directions[-1] /= length
+    images[-1] /= length
+    amount = residual @ images[-1]
+    solution += amount * directions[-1]
+    residual -= amount * images[-1]
+    return True

@@ -1,0 +1,1 @@
+"""The mesh: element shapes, their integrals, and the numbering of the unknowns."""

@@ -1,0 +1,1 @@
+"""From a stage to its steps: the schedule, construction, time stepping and Newton's method."""

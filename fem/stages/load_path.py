@@ -1,0 +1,94 @@
+"""One leg of a stage, from the state that it starts in: the step to any place along it."""
+
+import numpy as np
+
+from clayfem.core.arrays import Floats
+from clayfem.fem.equations.biot import Step
+from clayfem.fem.stages.schedule import FlowRegime, LoadInterval, Schedule
+from clayfem.fem.state import State
+
+
+class LoadPath:
+    """Steps move along a segment by its position: seconds, or 0 to 1 where it takes no time."""
+
+    def __init__(self, schedule: Schedule, leg: LoadInterval, origin: Floats) -> None:
+        """`origin` is the values of the unknowns at the start."""
+        self._discretization = discretization = schedule.discretization
+        self._schedule, self._leg, self.origin = schedule, leg, origin
+        self.start_time, self.end_time = map(float, schedule.start.time + leg.times[[0, -1]])
+        self.duration = float(leg.times[-1] - leg.times[0])
+        self.length = self.duration or 1.0
+        self._knots = leg.times - leg.times[0] if self.duration else np.array([0.0, 1.0])
+        self.flows = leg.water is FlowRegime.FLOWING
+        self.drainage = drainage = schedule.drainage(leg.times[0])
+
+        self.constrained = discretization.supported | drainage.domain.inactive
+        self.constrained[list(schedule.pushed.values())] = True
+        if leg.water is FlowRegime.UNDRAINED:
+            self.constrained[discretization.dofs.pressures] |= drainage.free_draining
+        else:
+            self.constrained[discretization.dofs.pressures] |= drainage.drained | (
+                leg.water is FlowRegime.DRAINED
+            )
+        # How far the held values start from where they should be. It is closed along the way.
+        self._gap = np.zeros(len(origin))
+        if not self.flows:
+            self._gap = self.constrained * (
+                origin - self._prescribed_values(schedule.start, leg.controls[0])
+            )
+        self.is_steady = not self._gap.any() and bool((leg.controls == leg.controls[0]).all())
+
+    def stops(self) -> list[tuple[float, float]]:
+        """The position and the time of each time that steps must land on, and of the end."""
+        problem = self._discretization.problem
+        # A time that differs from an end by round-off is that end.
+        times = np.unique([*problem.output_times, *(problem.step_times or ())])
+        margin = 1e-12 * times
+        inside = times[(self.start_time + margin < times) & (times < self.end_time - margin)]
+        marks = [(time - self.start_time, time) for time in inside.tolist()]
+        return [*marks, (self.length, self.end_time)]
+
+    def time_at(self, position: float) -> float:
+        return self.start_time + (position if self.duration else 0.0)
+
+    def step(
+        self,
+        start: State,
+        position: float,
+        size: float,
+        last_size: float | None = None,
+        guess: Floats | None = None,
+    ) -> Step:
+        """The step that ends at `position`: backward Euler, or BDF2 after a step of `last_size`.
+
+        Permeability is taken from the guess. That keeps the order, and spares the iterations.
+        """
+        controls = np.array([np.interp(position, self._knots, one) for one in self._leg.controls.T])
+        pressures = controls[: len(self._discretization.problem.loads)].copy()
+        pressures[list(self._schedule.pushed)] = 0.0
+        first, last = self._schedule.body_forces
+        ratio = size / last_size if last_size else 0.0
+        return Step(
+            load_pressures=pressures,
+            body_forces=last if controls[-1] == 1 else first + controls[-1] * (last - first),
+            constrained=self.constrained,
+            prescribed_values=self._prescribed_values(start, controls)
+            + (1 - position / self.length) * self._gap,
+            seepage=self.drainage.seepage(start, guess),
+            drain_pressures=controls[len(pressures) : -1],
+            duration=size if self.duration else 0.0,
+            flow_weight=size * (1 + ratio) / (1 + 2 * ratio) if self.flows else 0.0,
+            flow_carry=ratio**2 / (1 + 2 * ratio) if self.flows else 0.0,
+        )
+
+    def _prescribed_values(self, state: State, controls: Floats) -> Floats:
+        discretization, values = self._discretization, self.origin.copy()
+        for load, plate in self._schedule.pushed.items():
+            values[plate] = -controls[load]
+        drain_pressures = controls[len(discretization.problem.loads) : -1]
+        if self._leg.water is FlowRegime.DRAINED:
+            pressures = self.drainage.steady_pressures(state, drain_pressures)
+        else:
+            pressures = self.drainage.prescribed_pressures(drain_pressures)
+        values[discretization.dofs.pressures] = pressures
+        return values

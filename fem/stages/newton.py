@@ -1,0 +1,218 @@
+"""Newton's method with a line search, for one step."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from clayfem.core.arrays import Floats
+from clayfem.fem.discretization import Discretization
+from clayfem.fem.equations.biot import Iterate, Step, StepEquations
+from clayfem.fem.equations.moduli import ElementModuli
+from clayfem.fem.linalg.krylov import LinearSolver, LinearTolerance, SingularMatrixError
+from clayfem.fem.state import State
+
+MAX_ITERATIONS = 25
+MAX_HALVINGS = 5
+# What is left over in a step does not add up, so it need only be small beside the step's error.
+RESIDUAL_TOLERANCE = 1e-4
+LINEAR_RESIDUAL_TOLERANCE = 1e-6
+STRICT_RESIDUAL_TOLERANCE = 1e-8
+BALANCE_TOLERANCE = 8e-7
+LEAST_GAIN = 0.2
+STALLED = 10  # times the tolerance is let pass, where points switch in and out of yield for ever
+# Soil with no shear stiffness hardly shows in the residual, so old factors let it drift.
+MOST_SOFT, MOST_NEWLY_SOFT = 0.15, 0.003  # shares of the points
+# How far a linear solve may have to lower the residual, where the laws are linear and otherwise.
+STRICTEST_SOLVE, ROUGHEST_SOLVE = 1e-9, 0.02
+
+
+class Errors(NamedTuple):
+    residual_norm: float
+    force: float
+    water: float
+
+
+class NoConvergenceError(Exception):
+    def __init__(self, cause: str, unknown: int) -> None:
+        super().__init__(cause, unknown)
+        self.cause = cause
+        self.unknown = unknown  # where the residual is worst
+
+
+class Newton:
+    def __init__(self, discretization: Discretization, is_strict: bool = False) -> None:
+        self.discretization = discretization
+        self.linear = LinearSolver(discretization)
+        self.iterations = 0
+        self._is_strict = is_strict
+        self._soft_in_factors = np.zeros(discretization.geometry.volumes.shape, bool)
+        self.tolerance = min(
+            LINEAR_RESIDUAL_TOLERANCE if discretization.is_linear else RESIDUAL_TOLERANCE,
+            discretization.problem.tolerance / 5,
+        )
+        self._stiffness_at: tuple[State, ElementModuli] | None = None
+
+    @cached_property
+    def _energy_at_rest(self) -> float:
+        """About the root of the energy of the initial stresses."""
+        discretization = self.discretization
+        moduli = ElementModuli(discretization, discretization.initial).elastic_modulus
+        compliance = discretization.element_volumes @ (1 / moduli)
+        return float(np.abs(discretization.initial.stress).max() * np.sqrt(compliance))
+
+    def stiffness(self, state: State) -> ElementModuli:
+        known = self._stiffness_at
+        if (
+            known is None
+            or known[0].absent != state.absent
+            or not (self.discretization.is_linear or known[0].stress is state.stress)
+        ):
+            known = self._stiffness_at = state, ElementModuli(self.discretization, state)
+        return known[1]
+
+    def solve(self, start: State, step: Step, guess: Floats | None = None) -> State:
+        """The state at the end of the step. Raises NoConvergenceError."""
+        equations = StepEquations(self.discretization, start, self.stiffness(start), step)
+        # An iterate that overflows is refused by its misfit.
+        with np.errstate(all="ignore"):
+            if guess is None:
+                guess = self._first_guess(equations)
+            return self._iterate(
+                equations, np.where(step.constrained, step.prescribed_values, guess)
+            )
+
+    def _first_guess(self, equations: StepEquations) -> Floats:
+        """The elastic answer, which spreads any movement of held nodes into the ground."""
+        start, step = equations.start, equations.step
+        gap = np.where(step.constrained, step.prescribed_values - start.values, 0.0)
+        if not gap.any() and self.discretization.is_linear:
+            return start.values
+        trial = equations.trial(start.values)
+        entries = equations.jacobian(trial)
+        load = -trial.residual - self.discretization.pattern.times(entries, gap)
+        length = 1e-3 * float(np.linalg.norm(equations.weights * load))
+        aim = LinearTolerance(equations.weights, np.empty((0, len(load))), length)
+        return start.values + gap + self._direction(equations, trial, entries, load, aim)
+
+    def _iterate(self, equations: StepEquations, guess: Floats) -> State:
+        trial = equations.trial(guess)
+        if trial.residual_norm == np.inf:
+            raise _failure(equations, trial, "the stresses grew beyond any number")
+        if trial.residual_norm == 0:
+            return equations.state(trial)
+        # The next guess magnifies what is left over, so even a good guess has to be bettered.
+        energy = self._energy(trial) or 1.0
+        eager = min(
+            max(LEAST_GAIN * trial.residual_norm / energy, 0.01 * self.tolerance), self.tolerance
+        )
+        load, allowed, setbacks = -trial.residual, self._allowed(equations, trial, eager), 0
+        for iteration in range(MAX_ITERATIONS):
+            last, trial = trial, self._improved(equations, trial, load, allowed)
+            if trial.residual_norm == np.inf:
+                raise _failure(equations, last, "the stresses grew beyond any number")
+            if last.residual_norm > allowed.residual_norm:
+                setbacks += trial.residual_norm > 0.9 * last.residual_norm
+            share = eager if iteration < 3 else self.tolerance
+            allowed = self._allowed(equations, trial, share * (STALLED if setbacks > 2 else 1))
+            if self._is_within(trial, allowed):
+                return equations.state(self._polish(equations, trial) if self._is_strict else trial)
+            load = -trial.residual
+            if trial.residual_norm <= allowed.residual_norm:
+                # Only a sum is out. A whole move would switch points in and out of yield for ever.
+                load = equations.summed_part(load)
+            elif setbacks > 4:
+                break
+        raise _failure(equations, trial, "the forces could not be brought into balance")
+
+    def _improved(
+        self, equations: StepEquations, trial: Iterate, load: Floats, allowed: Errors
+    ) -> Iterate:
+        aim = self._aim(equations, load, allowed)
+        direction = self._direction(equations, trial, equations.jacobian(trial), load, aim)
+        return _search(equations, trial, direction, max(trial.residual_norm, allowed.residual_norm))
+
+    def _polish(self, equations: StepEquations, trial: Iterate) -> Iterate:
+        """Toward the strict tolerance, for as long as that is quick. At a corner it may not be."""
+        while trial.residual_norm > STRICT_RESIDUAL_TOLERANCE * trial.balance.energy_scale:
+            allowed = self._allowed(equations, trial, self.tolerance)
+            closer = self._improved(equations, trial, -trial.residual, allowed)
+            if not (
+                closer.residual_norm < 0.5 * trial.residual_norm
+                and self._is_within(closer, allowed)
+            ):
+                break
+            trial = closer
+        return trial
+
+    def _is_within(self, trial: Iterate, allowed: Errors) -> bool:
+        errors = trial.residual_norm, trial.balance.force_error, trial.balance.water_error
+        is_noise = trial.residual_norm <= 1e-13 * self._energy_at_rest
+        return is_noise or all(error <= most for error, most in zip(errors, allowed, strict=True))
+
+    def _energy(self, trial: Iterate) -> float:
+        """What misfits count against. Creep needs no change of stress: those at rest drive it."""
+        return max(
+            trial.balance.energy_scale, 0.01 * self._energy_at_rest * self.discretization.is_viscous
+        )
+
+    def _allowed(self, equations: StepEquations, trial: Iterate, share: float) -> Errors:
+        balance, step = trial.balance, equations.step
+        # Round-off bounds what a very long step of seepage can reach.
+        noise = 1e-15 * step.flow_weight * step.seepage.diagonal * np.abs(trial.values)
+        return Errors(
+            share * self._energy(trial) + float(noise @ equations.weights),
+            BALANCE_TOLERANCE * balance.force_scale,
+            BALANCE_TOLERANCE * balance.water_scale + float(noise.sum()),
+        )
+
+    def _aim(self, equations: StepEquations, load: Floats, allowed: Errors) -> LinearTolerance:
+        """The sums that must balance are mostly linear, so the linear solve sees to them."""
+        reach = STRICTEST_SOLVE if self.discretization.is_linear else ROUGHEST_SOLVE
+        size = float(np.linalg.norm(equations.weights * load))
+        length = max(reach * size, min(0.3 * allowed.residual_norm, 0.1 * size))
+        is_near = allowed.residual_norm > 0 and length <= allowed.residual_norm
+        kinds = [allowed.force] * (len(equations.sums) - 1) + [allowed.water]
+        scales = [length / (0.3 * most) if most and is_near else 0.0 for most in kinds]
+        return LinearTolerance(
+            equations.weights, np.array(scales)[:, None] * equations.sums, length
+        )
+
+    def _direction(
+        self,
+        equations: StepEquations,
+        trial: Iterate,
+        entries: Floats,
+        load: Floats,
+        aim: LinearTolerance,
+    ) -> Floats:
+        self.iterations += 1
+        soft, factorizations = equations.soft_points(trial), self.linear.factorizations
+        if soft.mean() > MOST_SOFT or (soft & ~self._soft_in_factors).mean() > MOST_NEWLY_SOFT:
+            self.linear.forget()
+        try:
+            direction = self.linear.solve(entries, load, aim)
+        except SingularMatrixError:
+            raise _failure(equations, trial, "the equations have no solution") from None
+        if self.linear.factorizations > factorizations:
+            self._soft_in_factors = soft
+        return direction
+
+
+def _search(equations: StepEquations, trial: Iterate, direction: Floats, bound: float) -> Iterate:
+    """The longest share of the direction whose misfit is under `bound`, or else the best tried."""
+    best = None
+    for halvings in range(MAX_HALVINGS + 1):
+        share = 0.5**halvings
+        tried = equations.trial(trial.values + share * direction)
+        if tried.residual_norm <= (1 - 1e-4 * share) * bound:
+            return tried
+        if best is None or tried.residual_norm < best.residual_norm:
+            best = tried
+    assert best is not None
+    return best
+
+
+def _failure(equations: StepEquations, trial: Iterate, cause: str) -> NoConvergenceError:
+    errors = np.abs(equations.weights * trial.residual)
+    return NoConvergenceError(cause, int(errors.argmax()))

@@ -1,0 +1,137 @@
+"""What a stage imposes against time, cut into legs over each of which it is smooth."""
+
+from enum import Enum
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from clayfem.core.arrays import Floats
+from clayfem.fem.discretization import Discretization
+from clayfem.fem.equations.drainage import Drainage
+from clayfem.fem.stages.construction import final_body_forces, rebuilt
+from clayfem.fem.state import State
+
+Curve = list[tuple[float, float]]  # time and value; a time that is given twice is a jump
+
+
+class FlowRegime(Enum):
+    UNDRAINED = "no water leaves, not even at a drain"
+    OPENING = "the drains take their pressure, in no time"
+    FLOWING = "water flows by Darcy's law"
+    DRAINED = "every pore pressure is led to its long-term value"
+
+
+class LoadInterval(NamedTuple):
+    """The controls are each load's value, each drain's pressure, and the share that is built."""
+
+    water: FlowRegime
+    times: Floats  # within the stage; all the same where the leg takes no time
+    controls: Floats  # at each of these times
+
+
+class Schedule:
+    def __init__(self, discretization: Discretization, number: int, before: State) -> None:
+        problem = discretization.problem
+        self.discretization, self.stage = discretization, problem.stages[number]
+        self.start = rebuilt(discretization, before, problem.absent_layers(number + 1))
+        self.body_forces = (
+            self.start.body_forces,
+            final_body_forces(discretization, self.start.absent),
+        )
+        self._settings = problem.settings(number + 1)
+        self._drainages: dict[tuple[bool, ...], Drainage] = {}
+
+        latest = {k: v for stage in problem.stages[: number + 1] for k, v in stage.targets.items()}
+        self.pushed = {  # the unknown of each plate that is held at a settlement
+            load: plate
+            for load, plate in discretization.plates.items()
+            if (name := problem.loads[load].name) in latest and latest[name].is_settlement
+        }
+        curves = [self._load_curve(load) for load in range(len(problem.loads))]
+        for old, new in zip(problem.settings(number), self._settings, strict=True):
+            curves.append(self._ramp(old.pressure, new.pressure))
+        curves.append(self._ramp(float(self.start is before), 1.0))
+        self.loading_time = min(max(curve[-1][0] for curve in curves), self.stage.duration)
+        self.legs = self._legs(curves)
+
+    def drainage(self, elapsed: float) -> Drainage:
+        """As it is just after this time in the stage."""
+        waits = [0.0] * len(self.discretization.problem.drains) + self._installations()
+        is_open = tuple(
+            setting.is_open and wait <= elapsed
+            for setting, wait in zip(self._settings, waits, strict=True)
+        )
+        if is_open not in self._drainages:
+            self._drainages[is_open] = Drainage(self.discretization, self.start.absent, is_open)
+        return self._drainages[is_open]
+
+    def final_pressures(self) -> Floats:
+        """The pore pressures that the stage tends to."""
+        pressures = np.array([setting.pressure for setting in self._settings])
+        return self.drainage(self.stage.duration).steady_pressures(self.start, pressures)
+
+    def _installations(self) -> list[float]:
+        """When each field is installed, within the stage. Round-off off an end is at that end."""
+        now, duration = self.start.time, self.stage.duration
+        waits = np.array(
+            [field.installed - now for field in self.discretization.problem.drain_fields]
+        )
+        for end in (0.0, duration):
+            waits[np.abs(waits - end) < 1e-9 * (now + end)] = end
+        return [float(wait) for wait in waits]
+
+    def _ramp(self, first: float, last: float) -> Curve:
+        return [(0.0, first)] if first == last else [(0.0, first), (self.stage.ramp, last)]
+
+    def _load_curve(self, load: int) -> Curve:
+        state, target = (
+            self.start,
+            self.stage.targets.get(self.discretization.problem.loads[load].name),
+        )
+        now = (
+            -state.values[self.pushed[load]] if load in self.pushed else state.load_pressures[load]
+        )
+        if target is None:
+            return [(0.0, now)]
+        return [(0.0, now), *target.table] if target.table else self._ramp(now, target.value)
+
+    def _legs(self, curves: list[Curve]) -> list[LoadInterval]:
+        stage, is_given = self.stage, self.discretization.problem.step_times is not None
+        breaks = [wait for wait in self._installations() if 0 < wait < stage.duration]
+        kinks = [time for curve in curves for time, _ in curve if time < stage.duration]
+        times = np.unique([*kinks, *breaks, 0.0, stage.duration])
+        sides = np.array([_limits(curve, times) for curve in curves])
+        arriving, leaving = sides[:, 0].T, sides[:, 1].T
+        instant = FlowRegime.DRAINED if stage.drained else FlowRegime.UNDRAINED
+        timed = FlowRegime.DRAINED if stage.drained else FlowRegime.FLOWING
+        jumps = (arriving != leaving).any(axis=1)
+        jumps[0] |= stage.duration == 0 or (stage.drained and stage.ramp == 0)
+
+        # The user's own steps pass over kinks.
+        ends = np.flatnonzero(
+            jumps | np.isin(times, [0.0, *breaks, stage.duration]) | (not is_given)
+        )
+        legs = []
+        for first, last in pairwise([*ends, None]):
+            assert first is not None
+            now = times[[first, first]]
+            if jumps[first]:
+                legs.append(LoadInterval(instant, now, np.array([arriving[first], leaving[first]])))
+            if last is None:
+                break
+            if not (stage.drained or is_given):
+                legs.append(LoadInterval(FlowRegime.OPENING, now, leaving[[first, first]]))
+            controls = np.vstack([leaving[first:last], arriving[last]])
+            legs.append(LoadInterval(timed, times[first : last + 1], controls))
+        return legs
+
+
+def _limits(curve: Curve, times: Floats) -> tuple[Floats, Floats]:
+    """The values just before and just after each time."""
+    at, values = np.array(curve).T
+    between = np.interp(times, at, values)
+    first, last = np.searchsorted(at, times, "left"), np.searchsorted(at, times, "right") - 1
+    is_knot = first <= last
+    before, after = values[np.minimum(first, len(at) - 1)], values[last]
+    return np.where(is_knot, before, between), np.where(is_knot, after, between)

@@ -1,0 +1,1 @@
+"""From a checked input file to the problem that the solver takes."""

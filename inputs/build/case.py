@@ -1,0 +1,119 @@
+"""From an input file to a problem that is ready to run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from clayfem.core.errors import blamed_on
+from clayfem.core.parameters import ParameterError, known_as
+from clayfem.fem.discretization import Discretization
+from clayfem.fem.initial.equilibrium import balance_initial_state
+from clayfem.fem.mesh.mesh import Mesh
+from clayfem.fem.problem import Probe, Problem, point_text
+from clayfem.inputs.build.boundaries import reach
+from clayfem.inputs.build.cautions import cautions
+from clayfem.inputs.build.conditions import Conditions
+from clayfem.inputs.build.drains import drain_field
+from clayfem.inputs.build.layers import Layers, check_materials
+from clayfem.inputs.build.stage_checks import check_stages
+from clayfem.inputs.build.stages import with_stages
+from clayfem.inputs.build.unit_slips import unit_slips
+from clayfem.inputs.limits import check_element_count
+from clayfem.inputs.mesh.generator import generate_mesh
+from clayfem.inputs.mesh.reader import mesh_named_by
+from clayfem.inputs.schema.files import RunFile, validate
+from clayfem.inputs.tabular.measured import Measurement, read_measurements
+from clayfem.inputs.text.document import Document, Source, read_document
+
+
+@dataclass(frozen=True)
+class Case:
+    document: Document
+    file: RunFile
+    discretization: Discretization
+    warnings: tuple[str, ...]
+    measurements: tuple[Measurement, ...] = ()
+
+    @property
+    def problem(self) -> Problem:
+        return self.discretization.problem
+
+    @property
+    def mesh_path(self) -> Path | None:
+        return self.document.beside(self.file.mesh.file) if self.file.mesh.file else None
+
+
+def read_case(source: Source | Document, overrides: Mapping[str, object] | None = None) -> Case:
+    """Read, check, mesh and find the initial state. Raises InputError."""
+    document = read_document(source, overrides)
+    with blamed_on(document.source, document.data):
+        file = validate(RunFile, document.data)
+        check_materials(file)
+        places = {kind: [one.name for one in getattr(file, kind)] for kind in ("probe", "load")}
+        measurements = read_measurements(file.measured, document, places, file.water.unit_weight)
+        layers = Layers(file, _mesh(file, document))
+        conditions = Conditions(file, layers.mesh)
+        problem = Problem(
+            mesh=layers.mesh,
+            axisymmetric=file.geometry == "axisymmetric",
+            layers=layers.layers,
+            fixed=conditions.fixed,
+            drains=conditions.drains,
+            drain_fields=tuple(drain_field(table, layers) for table in file.drain_field),
+            loads=conditions.loads,
+            stages=(),
+            probes=_probes(file, layers),
+            water_unit_weight=file.water.unit_weight,
+            water_table=layers.top if file.water.table is None else file.water.table,
+            surcharge=file.initial.surcharge,
+            tolerance=file.solver.tolerance,
+            step_times=file.solver.times,
+            output_times=file.output.times,
+        )
+        discretization = Discretization(with_stages(problem, file, document, layers.named))
+        check_stages(discretization)
+        balance_initial_state(discretization)
+    doubts = (*unit_slips(file, discretization.problem, document.data), *cautions(discretization))
+    warnings = (*layers.warnings, *conditions.warnings, *doubts)
+    return Case(document, file, discretization, warnings, measurements)
+
+
+def _mesh(file: RunFile, document: Document) -> Mesh:
+    table = file.mesh
+    if table.file is None:
+        mesh = generate_mesh(file)
+    else:
+        mesh = mesh_named_by(table, document, file.geometry == "axisymmetric")
+    check_element_count(
+        len(mesh.cells) * 4**table.refine, "mesh.refine" if table.refine else "mesh"
+    )
+    for _ in range(table.refine):
+        mesh = mesh.refined()
+    return mesh
+
+
+def _probes(file: RunFile, layers: Layers) -> tuple[Probe, ...]:
+    mesh, probes = layers.mesh, []
+    removed = [word for stage in file.stage for word in stage.remove]
+    lasts = layers.is_ground.copy()
+    for word in removed:
+        for number in layers.named.get(known_as(word, layers.named), ()):
+            lasts[layers.layers[number].elements] = False
+    for table in file.probe:
+        point = np.array(table.at)
+        elements, local = mesh.locate(point)
+        if not len(elements):
+            raise ParameterError(
+                f"probe.{table.name}.at",
+                f"{point_text(point)} is outside the mesh, which has {reach(mesh.nodes)}. "
+                "Move the probe inside; z is upward, so a depth is negative.",
+            )
+        # On a face, it reads the ground that is there throughout; between lifts, the lower.
+        rank = 2.0 * lasts[elements] + layers.is_ground[elements]
+        if not rank.any():
+            rank = -np.searchsorted([one.elements[0] for one in layers.layers], elements, "right")
+        best = rank == rank.max()
+        probes.append(Probe(table.name, elements[best], local[best]))
+    return tuple(probes)

@@ -1,0 +1,71 @@
+"""Warnings about input that runs, but may not mean what its author thinks."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from clayfem.fem.discretization import Discretization
+from clayfem.fem.problem import Problem
+
+
+def cautions(discretization: Discretization) -> Iterator[str]:
+    problem = discretization.problem
+    yield from free_surfaces(problem)
+    yield from _construction(problem)
+    named = {name for stage in problem.stages for name in stage.targets}
+    for load in problem.loads:
+        if load.name not in named:
+            yield f"load.{load.name}: no stage applies it. Name it in a stage's loads."
+    for name, weight in {
+        layer.material: layer.unit_weight
+        for layer in problem.layers
+        if discretization.geometry.positions[layer.elements, :, 1].min() < problem.water_table
+    }.items():
+        if weight < 0.999 * problem.water_unit_weight:
+            yield (
+                f"material.{name}.unit_weight: {weight:g} kN/m3 is lighter than water, so the "
+                "ground floats. Give the saturated unit weight, not the submerged one."
+            )
+    if not any(stage.until for stage in problem.stages):
+        yield from problem.missed_times(problem.duration)
+
+
+def free_surfaces(problem: Problem) -> Iterator[str]:
+    applied = {
+        name
+        for stage in problem.stages
+        for name, target in stage.targets.items()
+        if target.value or target.table
+    }
+    sides = [load.sides for load in problem.loads if load.name in applied]
+    loaded = np.concatenate([np.empty(0, int), *sides])
+    numbers = problem.layer_of_element[loaded[problem.mesh.normals(loaded)[:, 1] > 0] // 4]
+    layers = [problem.layers[number] for number in np.unique(numbers)]
+    bare = {one.material: one.soil for one in layers if one.is_fill or not problem.surcharge}
+    for name, law in bare.items():
+        if warning := law.free_surface_warning():
+            yield f"material.{name}: it is loaded at a stress-free surface. {warning}"
+
+
+def _construction(problem: Problem) -> Iterator[str]:
+    mesh = problem.mesh
+    placed = {layer for stage in problem.stages for layer in stage.place}
+    for number, layer in enumerate(problem.layers):
+        if layer.is_fill and number not in placed:
+            yield f"fill.{layer.name}: no stage places it. Name it in a stage's place."
+    for stage in problem.stages:
+        for number in stage.remove:
+            layer = problem.layers[number]
+            lowest = mesh.nodes[mesh.cells[layer.elements], 1].min()
+            if not layer.is_fill and lowest < problem.water_table - mesh.round_off:
+                yield (
+                    f'{stage.key}.remove: "{layer.name}" reaches below the water table, and '
+                    "the hole is taken to fill with water up to it. For a dry hole, take the "
+                    "water's weight off its floor by a negative load and a drain's pressure."
+                )
+            for probe in problem.probes:
+                if problem.layer_of_element[probe.elements[0]] == number:
+                    yield (
+                        f'probe.{probe.name}: the stage "{stage.name}" removes the ground that it '
+                        "lies in, so it reads nan from then on."
+                    )

@@ -1,0 +1,208 @@
+"""Layers, zones and lifts of fill, placed on the mesh."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from clayfem.core.arrays import Floats, Ints, Mask
+from clayfem.core.parameters import ParameterError, known_as, suggestion
+from clayfem.core.profile import Profile
+from clayfem.fem.mesh.mesh import Mesh
+from clayfem.fem.problem import Layer, point_text
+from clayfem.inputs.build.boundaries import reach
+from clayfem.inputs.schema.files import RunFile
+from clayfem.inputs.schema.ground import FillTable, LayerTable, ZoneTable
+
+Points = tuple[tuple[float | None, float], ...]
+
+
+def check_materials(file: RunFile) -> None:
+    for kind in ("layer", "zone", "fill"):
+        for table in filter(lambda table: table.material, getattr(file, kind)):
+            ground = file.material_named(table.material, f"{kind}.{table.name}.material").ground
+            key = f"material.{table.material}"
+            if ground.unit_weight is None:
+                raise ParameterError(
+                    f"{key}.unit_weight", 'missing. Add it, as in unit_weight = "18 kN/m3".'
+                )
+            if ground.permeability is None and not ground.free_draining:
+                raise ParameterError(
+                    f"{key}.permeability",
+                    'missing. Add it, as in permeability = "1e-9 m/s", or free_draining = true.',
+                )
+
+
+class Layers:
+    """Cuts the mesh into the solver's layers, and orders its elements by them."""
+
+    def __init__(self, file: RunFile, mesh: Mesh) -> None:
+        self._file = file
+        self._tables: list[LayerTable | FillTable] = [*file.layer, *file.fill]
+        self.warnings: list[str] = []
+        owners = self._owners(mesh)
+        zones = [self._in_zone(mesh, zone, owners < len(file.layer)) for zone in file.zone]
+        kinds, kind_of = np.unique(np.column_stack([owners, *zones]), axis=0, return_inverse=True)
+        order = np.argsort(kind_of.ravel(), kind="stable")
+        self.mesh, kind_of, owners = mesh.reordered(order), kind_of.ravel()[order], owners[order]
+
+        layers = []
+        self.named: dict[str, tuple[int, ...]] = {}  # the solver's layers under each name
+        for number, (owner, *is_inside) in enumerate(kinds.tolist()):
+            table = self._tables[owner]
+            within = [zone for zone, inside in zip(file.zone, is_inside, strict=True) if inside]
+            heights = self.mesh.nodes[self.mesh.cells[owners == owner], 1]
+            layers.append(self._layer(table, within, np.flatnonzero(kind_of == number), heights))
+            for name in (table.name, *(zone.name for zone in within)):
+                self.named[name] = (*self.named.get(name, ()), number)
+        self.layers = tuple(layers)
+        self.is_ground: Mask = owners < len(file.layer)
+        self.top = float(self.mesh.nodes[self.mesh.cells[self.is_ground], 1].max())
+        self.mesh = replace(self.mesh, boundaries=self._faces(kind_of) | dict(self.mesh.boundaries))
+
+    def _owners(self, mesh: Mesh) -> Ints:
+        """The layer or lift of each element."""
+        owners = np.full(len(mesh.cells), -1)
+        for index, table in enumerate(self._tables):
+            key = _key(table)
+            for own in ("thickness", "radius", "slope"):
+                if self._file.mesh.file and own in table.model_fields_set:
+                    raise ParameterError(f"{key}.{own}", "the mesh file sets it. Remove it.")
+            elements = self._region(mesh, table)
+            if (other := owners[elements].max()) >= 0:
+                raise ParameterError(
+                    key, f'it shares elements with "{self._tables[other].name}". Remove one.'
+                )
+            owners[elements] = index
+        if (owners < 0).any():
+            bare = int(owners.argmin())
+            names = " or ".join(f'"{name}"' for name, own in mesh.regions.items() if bare in own)
+            mend = f"Add a [[layer]] named {names}" if names else "Put it in a group of the mesh"
+            where = point_text(mesh.nodes[mesh.cells[bare, :3]].mean(axis=0))
+            raise ParameterError("layer", f"the ground near {where} is in no layer. {mend}.")
+        return owners
+
+    def _region(self, mesh: Mesh, table: LayerTable | FillTable) -> Ints:
+        if (known := known_as(table.name, mesh.regions)) in mesh.regions:
+            return mesh.regions[known]
+        undivided = all(len(elements) == len(mesh.cells) for elements in mesh.regions.values())
+        if undivided and len(self._tables) == 1:
+            return np.arange(len(mesh.cells))
+        raise ParameterError(
+            f"{_key(table)}.name",
+            f"the mesh has no such region. {suggestion(table.name, mesh.regions)}",
+        )
+
+    def _in_zone(self, mesh: Mesh, zone: ZoneTable, is_ground: Mask) -> Mask:
+        """An element goes with its centre."""
+        outlines = mesh.nodes[mesh.cells[:, :4]]
+        inside = is_ground & within(outlines.mean(axis=1), zone.r, zone.z)
+        if not inside.any():
+            raise ParameterError(
+                f"zone.{zone.name}",
+                f"it holds no element of the ground, which has {reach(outlines[is_ground])}. "
+                "Give ranges within that (z is negative below the surface).",
+            )
+        sticks_out = inside & ~within(outlines, zone.r, zone.z, mesh.round_off).all(axis=1)
+        reaches_in = ~inside & within(outlines, zone.r, zone.z, -mesh.round_off).any(axis=1)
+        if sticks_out.any() or (is_ground & reaches_in).any():
+            self.warnings.append(
+                f"zone.{zone.name}: its edges cut through elements, so it has those whose centres "
+                f"it holds: {reach(outlines[inside])}. Put element sides along its edges."
+            )
+        return inside
+
+    def _layer(
+        self, table: LayerTable | FillTable, zones: list[ZoneTable], elements: Ints, heights: Floats
+    ) -> Layer:
+        """A later zone overrides an earlier one, and each of them the layer."""
+        name, flow, k0 = table.material, None, None
+        profiles: dict[str, Profile] = {}
+        for own in (table, *zones):
+            if isinstance(own, FillTable):
+                break
+            if isinstance(own, ZoneTable):
+                flow = own.permeability or (None if own.material else flow)
+                name = own.material or name
+            k0 = k0 if own.k0 is None else own.k0
+            if own.ocr or own.pop:
+                profiles = {key: value for key, value in profiles.items() if key == "e0"}
+            ends = getattr(own, "z", None) or (heights.min(), heights.max())
+            for key in ("ocr", "pop", "e0"):
+                if points := getattr(own, key):
+                    profiles[key] = _profile(points, ends, f"{_key(own)}.{key}")
+        material = self._file.material[name]
+        ground, flow = material.ground, flow or material.ground.permeability
+        if ground.ck and "e0" not in profiles and getattr(material.law, "e0", None) is None:
+            raise ParameterError(
+                f"material.{name}.e0", "missing, and ck follows the void ratio. Add it."
+            )
+        weight, moist = ground.unit_weight or 0.0, ground.moist_unit_weight
+        return Layer(
+            name=" in ".join([*(zone.name for zone in reversed(zones)), table.name]),
+            elements=elements,
+            material=name,
+            soil=material.law,
+            unit_weight=weight,
+            moist_unit_weight=weight if moist is None else moist,
+            permeability=(flow.horizontal, flow.vertical) if flow else None,
+            ck=ground.ck,
+            top=float(heights.max()),
+            ocr=profiles.get("ocr", Profile((1.0,))),
+            pop=profiles.get("pop", Profile((0.0,))),
+            e0=profiles.get("e0"),
+            k0=k0,
+            is_fill=isinstance(table, FillTable),
+        )
+
+    def _faces(self, layer_of_element: Ints) -> dict[str, Ints]:
+        """The top of the ground under fill, the crests of lifts and the floors of zones."""
+        mesh, faces = self.mesh, {}
+        tables: list[FillTable | ZoneTable] = [*self._file.fill, *self._file.zone]
+        for table in tables:
+            own = np.isin(layer_of_element, self.named[table.name])
+            sides = mesh.outline(own)
+            if isinstance(table, ZoneTable):
+                around = mesh.outline(self.is_ground & ~own)
+                sides = around[np.isin(mesh.sides[around, 2], mesh.sides[sides, 2])]
+            facing = mesh.normals(sides)[:, 1]
+            r = mesh.nodes[mesh.sides[sides, 2], 0]
+            is_inside = np.minimum(r - mesh.nodes[:, 0].min(), mesh.nodes[:, 0].max() - r) > 0
+            faces[table.name] = sides[facing > 0.999]
+            faces[f"{table.name} side"] = sides[is_inside & (facing > -1e-3) & (facing <= 0.999)]
+        if self._file.fill and known_as("top", mesh.boundaries) not in mesh.boundaries:
+            sides = mesh.outline(self.is_ground)
+            faces["top"] = sides[mesh.normals(sides)[:, 1] > 1e-3]
+        # "top" and its like keep their meaning, whatever a zone is called.
+        taken = {"bottom", "side", "inner"} | (set() if self._file.fill else {"top"})
+        return {name: sides for name, sides in faces.items() if name not in taken}
+
+
+def within(
+    points: Floats,
+    r: tuple[float, float] | None,
+    z: tuple[float, float] | None,
+    margin: float = 0.0,
+) -> Mask:
+    """Which points (..., 2) lie in the ranges."""
+    low, high = np.sort([r or (-np.inf, np.inf), z or (-np.inf, np.inf)]).T
+    return np.asarray(((low - margin <= points) & (points <= high + margin)).all(axis=-1))
+
+
+def _key(table: LayerTable | ZoneTable | FillTable) -> str:
+    return f"{type(table).__name__.removesuffix('Table').lower()}.{table.name}"
+
+
+def _profile(points: Points, ends: tuple[float, float], key: str) -> Profile:
+    levels = [sorted(ends)[1 - index] if z is None else z for index, (z, _) in enumerate(points)]
+    if len(set(levels)) < len(levels):
+        raise ParameterError(
+            key, "two of its points have the same z. Part them, or split the layer."
+        )
+    if len(levels) > 1 and (min(levels) >= max(ends) or max(levels) <= min(ends)):
+        raise ParameterError(
+            key,
+            f"its points lie outside z = {min(ends):g} to {max(ends):g} m. Give each as "
+            "[z, value]; z is upward, so a depth is negative.",
+        )
+    order = np.argsort(levels)
+    return Profile(tuple(points[i][1] for i in order), tuple(float(levels[i]) for i in order))

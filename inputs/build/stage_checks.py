@@ -1,0 +1,144 @@
+"""Refuses stages that cannot be carried out, before any of them is run."""
+
+import numpy as np
+
+from clayfem.core.arrays import Mask
+from clayfem.core.parameters import ParameterError
+from clayfem.fem.discretization import Discretization
+from clayfem.fem.equations.drainage import Drainage
+from clayfem.fem.mesh.mesh import connected_parts
+from clayfem.fem.problem import DrainSetting, Problem, point_text
+from clayfem.fem.stages.stop_criterion import StopCriterion
+
+ATMOSPHERE = 101.325  # kPa
+
+
+def check_stages(discretization: Discretization) -> None:
+    problem = discretization.problem
+    _check_suction(problem, problem.settings(0), "")
+    loaded = dict.fromkeys((load.name for load in problem.loads), False)
+    for number, stage in enumerate(problem.stages, 1):
+        key = stage.key
+        absent, settings = problem.absent_layers(number), problem.settings(number)
+        if stage.place or stage.remove:
+            _check_standing(problem, problem.present_elements(absent), key)
+        acting = {name for name, is_on in loaded.items() if is_on}
+        for name, target in stage.targets.items():
+            loaded[name] = bool(target.value or target.is_settlement)
+            if loaded[name] or any(pressure for _, pressure in target.table):
+                acting.add(name)
+        _check_loads(problem, problem.present_elements(absent), acting, key)
+        if stage.drains:
+            _check_suction(problem, settings, f"{key}.drains")
+        if number == 1 or stage.drains:
+            _check_pools(discretization, absent, settings, key)
+        if stage.until:
+            _check_until(discretization, number, key)
+
+
+def _check_standing(problem: Problem, present: Mask, key: str) -> None:
+    mesh = problem.mesh
+    sides = mesh.outline(present)
+    is_fill = np.array([layer.is_fill for layer in problem.layers])[problem.layer_of_element]
+    is_bare = (mesh.normals(sides)[:, 1] < -1e-3) & ~problem.fixed[mesh.sides[sides, 2], 1]
+    for side in sides[is_bare & is_fill[sides // 4]][:1]:
+        raise ParameterError(
+            key,
+            f'the lift "{problem.layers[problem.layer_of_element[side // 4]].name}" would stand on '
+            f"nothing at {point_text(mesh.nodes[mesh.sides[side, 2]])}. Place lifts from the "
+            "bottom up, and remove them from the top down.",
+        )
+    # Elements that share no more than a corner are not joined.
+    middles = mesh.cells[present, 4:]
+    middles = np.where(middles < mesh.corner_count, middles[:, :1], middles)
+    parts = connected_parts(middles, len(mesh.nodes))[middles[:, 0]]
+    loose = ~np.isin(parts, parts[problem.fixed[middles, 1].any(axis=1)])
+    if loose.any() or not present.any():
+        where = f" near {point_text(mesh.nodes[middles[loose.argmax(), 0]])}" if loose.any() else ""
+        raise ParameterError(
+            f"{key}.remove",
+            f"nothing would hold up the ground{where}. Remove what lies above it as well, and "
+            "leave ground on the supports.",
+        )
+
+
+def _check_loads(problem: Problem, present: Mask, acting: set[str], key: str) -> None:
+    mesh = problem.mesh
+    is_fill = np.array([layer.is_fill for layer in problem.layers])[problem.layer_of_element]
+    for load in filter(lambda load: load.name in acting, problem.loads):
+        if not present[load.sides // 4].all():
+            raise ParameterError(
+                key,
+                f'the load "{load.name}" would act on ground that is not there. Place the ground '
+                "before it is loaded, and bring the load to 0 in a stage before it is removed.",
+            )
+        # Fill may be heaped over a load.
+        if np.append(present & ~is_fill, False)[mesh.neighbours.ravel()[load.sides]].any():
+            raise ParameterError(
+                f"load.{load.name}.on",
+                "it runs inside the ground. Load an outer boundary, or remove what covers it.",
+            )
+
+
+def _check_suction(problem: Problem, settings: list[DrainSetting], key: str) -> None:
+    outlets = [
+        ("drain", one.name, problem.mesh.nodes[one.nodes, 1].max()) for one in problem.drains
+    ]
+    outlets += [("drain_field", field.name, field.z[1]) for field in problem.drain_fields]
+    for (kind, name, z), setting in zip(outlets, settings, strict=True):
+        least = -ATMOSPHERE - float(problem.hydrostatic_pressure(np.asarray(z)))
+        if setting.pressure < least:
+            raise ParameterError(
+                f"{key}.{name}" if key else f"{kind}.{name}.pressure",
+                f"{setting.pressure:g} kPa is a suction beyond one atmosphere, which no pump can "
+                f"give. Stay above {least:.4g} kPa; on site a vacuum reaches some -80 kPa.",
+            )
+
+
+def _check_pools(
+    discretization: Discretization, absent: frozenset[int], settings: list[DrainSetting], key: str
+) -> None:
+    problem = discretization.problem
+    if all(layer.permeability for layer in problem.layers):
+        return
+    for pool in discretization.domain(absent).free_draining_bodies:
+        touching = {
+            setting.pressure: drain.name
+            for drain, setting in zip(problem.drains, settings, strict=False)
+            if setting.is_open and np.isin(drain.nodes, pool).any()
+        }
+        if len(touching) > 1:
+            first, second, *_ = touching.values()
+            raise ParameterError(
+                key,
+                f'the drains "{first}" and "{second}" hold different pressures in the '
+                f"free-draining ground at {point_text(problem.mesh.nodes[pool[0]])}. Close one, "
+                "or give that ground a permeability.",
+            )
+
+
+def _check_until(discretization: Discretization, number: int, key: str) -> None:
+    problem, key = discretization.problem, f"{key}.until"
+    until, settings = problem.stages[number - 1].until, problem.settings(number)
+    assert until is not None
+    drainage = Drainage(
+        discretization, problem.absent_layers(number), [one.is_open for one in settings]
+    )
+    final = drainage.steady_pressures(
+        discretization.initial, np.array([one.pressure for one in settings])
+    )
+    ending = StopCriterion(discretization, until, drainage.domain.consolidating, final)
+    if not len(ending.corners):
+        raise ParameterError(
+            key, "it watches no ground that consolidates. Widen its ranges (z is negative below)."
+        )
+    if not (drainage.reached() & ~drainage.drained)[ending.corners].any():
+        raise ParameterError(
+            key, "it can never be met: no open drain reaches the ground that it watches. Add one."
+        )
+    if until.pressure is not None and until.pressure <= (least := ending.in_the_long_term) + 1e-9:
+        raise ParameterError(
+            f"{key}.excess_pore_pressure",
+            f"it can never be met: with the drains as they are, the pressure only tends to "
+            f"{least + 0.0:.4g} kPa. Give a value above that.",
+        )

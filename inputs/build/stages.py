@@ -1,0 +1,163 @@
+"""The stages, with their names resolved."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from clayfem.core.parameters import ParameterError, known_as, suggestion
+from clayfem.fem.problem import DrainSetting, LoadTarget, Problem, Stage, StopCondition
+from clayfem.inputs.build.layers import within
+from clayfem.inputs.limits import MAX_LIST_LENGTH
+from clayfem.inputs.schema.files import RunFile
+from clayfem.inputs.schema.stages import StageTable, TargetTable
+from clayfem.inputs.text.document import Document
+
+# How long a stage may wait for its condition: ten thousand years.
+LONGEST_WAIT = 3.15576e11
+
+
+def with_stages(
+    problem: Problem, file: RunFile, document: Document, places: Mapping[str, tuple[int, ...]]
+) -> Problem:
+    """`places` holds the solver's layers under the name of each layer, zone and lift."""
+    for index, table in enumerate(file.stage):
+        name = table.name or f"stage {index + 1}"
+        try:
+            targets = {
+                _known(load, (one.name for one in problem.loads), "loads", "[[load]]"): _target(
+                    problem, load, target, document
+                )
+                for load, target in table.loads.items()
+            }
+            duration, ramp = _timing(table, targets)
+            stage = Stage(
+                name,
+                duration,
+                ramp,
+                table.drained,
+                targets,
+                _drains(problem, table),
+                *_construction(problem, table, places),
+                _until(problem, table),
+            )
+        except ParameterError as error:
+            raise ParameterError(
+                f"stage.{table.name or index + 1}.{error.key}", error.text
+            ) from None
+        problem = replace(problem, stages=(*problem.stages, stage))
+    return problem
+
+
+def _known(word: str, names: Iterable[str], key: str, kind: str) -> str:
+    names = list(names)
+    if (name := known_as(word, names)) not in names:
+        raise ParameterError(f"{key}.{word}", f"no {kind} has this name. {suggestion(word, names)}")
+    return str(name)
+
+
+def _target(problem: Problem, load: str, table: TargetTable, document: Document) -> LoadTarget:
+    if table.settlement is not None:
+        if not any(one.rigid for one in problem.loads if one.name == load):
+            raise ParameterError(
+                f"loads.{load}",
+                'only a plate can be given a settlement. Give the load kind = "rigid".',
+            )
+        return LoadTarget(table.settlement, is_settlement=True)
+    points = _read_points(document, table.file) if table.file else table.table
+    if not points:
+        return LoadTarget(table.pressure or 0.0)
+    for (before, _), (after, _) in pairwise([(0.0, 0.0), *points]):
+        if after < before:
+            raise ParameterError(
+                f"loads.{load}",
+                f"its time goes back from {before:g} s to {after:g} s. List the points in order; "
+                "their times count from the start of the stage.",
+            )
+    return LoadTarget(points[-1][1], table=points)
+
+
+def _read_points(document: Document, name: str) -> tuple[tuple[float, float], ...]:
+    from clayfem.inputs.tabular.table import read_table
+
+    table = read_table(document.beside(name))
+    if len(table.columns) == 2:
+        time, pressure = table.columns
+    else:
+        time = table.find("the time", "time|date|elapsed|day|時間|日")
+        pressure = table.find("the pressure", "pressure|load|荷重|圧")
+    points = np.column_stack([time.seconds(), pressure.values("kPa")])
+    points = points[~np.isnan(points).any(axis=1)]
+    if not 0 < len(points) <= MAX_LIST_LENGTH:
+        raise pressure.fault(
+            f"it has {len(points):,} rows with a time and a pressure. Give from 1 to "
+            f"{MAX_LIST_LENGTH:,}."
+        )
+    return tuple(map(tuple, points.tolist()))
+
+
+def _timing(table: StageTable, targets: Mapping[str, LoadTarget]) -> tuple[float, float]:
+    """The duration and the ramp."""
+    ends = {name: target.table[-1][0] for name, target in targets.items() if target.table}
+    duration = table.duration
+    if not table.has_duration:
+        duration = LONGEST_WAIT if table.until else max(ends.values(), default=0.0)
+    lengths = {"ramp": table.ramp or 0.0} | {f"loads.{name}": end for name, end in ends.items()}
+    for key, length in lengths.items():
+        if length > duration * (1 + 1e-12):
+            raise ParameterError(
+                key,
+                f"{length:g} s is longer than the stage ({duration:g} s). Shorten it, or lengthen "
+                "the duration.",
+            )
+    if table.ramp is None:
+        return duration, 0.0 if table.until else duration
+    return duration, duration if table.ramp > duration * (1 - 1e-12) else table.ramp
+
+
+def _drains(problem: Problem, table: StageTable) -> dict[str, DrainSetting]:
+    names = [drain.name for drain in problem.drains] + [one.name for one in problem.drain_fields]
+    settings = dict(zip(names, problem.settings(len(problem.stages)), strict=True))
+    changed = {}
+    for word, change in table.drains.items():
+        name = _known(word, names, "drains", "[[drain]] or [[drain_field]]")
+        pressure = settings[name].pressure if change.pressure is None else change.pressure
+        changed[name] = DrainSetting(change.open, pressure)
+    return changed
+
+
+def _construction(
+    problem: Problem, table: StageTable, places: Mapping[str, tuple[int, ...]]
+) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """The layers that are placed, and those that are removed."""
+    lifts = [name for name, layers in places.items() if problem.layers[layers[0]].is_fill]
+    absent = problem.absent_layers(len(problem.stages))
+    placed, removed = set[int](), set[int]()
+    for word in table.place:
+        (layer,) = places[_known(word, lifts, "place", "[[fill]]")]
+        if any(layer in stage.place for stage in problem.stages):
+            raise ParameterError(f"place.{word}", "an earlier stage placed it. Place a lift once.")
+        placed.add(layer)
+    for word in table.remove:
+        layers = {*places[_known(word, places, "remove", "[[fill]], [[zone]] or [[layer]]")]}
+        if layers <= absent:
+            raise ParameterError(
+                f"remove.{word}",
+                "it is not there: no earlier stage placed it, or one has removed it. Check the "
+                "order of the stages.",
+            )
+        removed |= layers - absent
+    return tuple(sorted(placed)), tuple(sorted(removed))
+
+
+def _until(problem: Problem, stage: StageTable) -> StopCondition | None:
+    if (table := stage.until) is None:
+        return None
+    if problem.step_times:
+        raise ParameterError("until", "solver.times leaves no step free to stop on it. Remove one.")
+    probes, mesh = {probe.name: probe for probe in problem.probes}, problem.mesh
+    probe = probes[_known(table.probe, probes, "until.probe", "[[probe]]")] if table.probe else None
+    corners = within(mesh.nodes[: mesh.corner_count], table.r, table.z, mesh.round_off)
+    pressure, is_binding = table.excess_pore_pressure, not stage.has_duration
+    return StopCondition(table.consolidation, pressure, probe, np.flatnonzero(corners), is_binding)

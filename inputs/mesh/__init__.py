@@ -1,0 +1,1 @@
+"""Meshes: generated from the input, or read from a file."""

@@ -1,0 +1,238 @@
+"""The mesh of an Abaqus deck: nodes, plane elements, sets and surfaces. The rest is passed over.
+
+meshio's reader refuses the eight-node and the pore-pressure elements, which are the usual ones.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from clayfem.core.arrays import Floats, Ints
+from clayfem.inputs.limits import MAX_ELEMENTS
+from clayfem.inputs.mesh.parts import (
+    LAYOUTS,
+    MeshError,
+    MeshParts,
+    check_count,
+    positions_in,
+    wrong_element,
+)
+
+# Each finds the count of nodes. The types that begin with U are numgeo's.
+_PLANE = re.compile(r"(?:CG?AX|CPEG?|CPS|DC2D|DCAX|M3D|SFM3D|S|U)(\d)(?!\d)(?!.*3D)")
+_LINE = re.compile(r"T[23]D[23]|B[23][12]|R2D2|RAX2|[SM]AX[12]")
+# Passing over these would leave nodes or elements out, or in the wrong place.
+_UNREAD = ("include", "ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy")
+_MOST_MEMBERS = 40 * MAX_ELEMENTS  # of all sets together
+
+
+class _Card(NamedTuple):
+    line: int
+    keyword: str
+    options: dict[str, str]
+    data: str
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        for number, text in enumerate(self.data.split("\n"), self.line):
+            if (text := text.strip(" \t,")) and not text.startswith("**"):
+                yield number, text.split(",")
+
+
+def read_abaqus(text: str) -> MeshParts:
+    deck, cards = _Deck(), list(_cards(text))
+    check_count(sum(map(_least_elements, cards)))
+    for card in cards:
+        try:
+            deck.read(card)
+        except (ValueError, LookupError, OverflowError):
+            raise MeshError(
+                f"line {max(deck.line, card.line)} cannot be read as part of "
+                f"*{card.keyword.title()}. Mend it, or export the mesh again."
+            ) from None
+    return deck.finished()
+
+
+def _least_elements(card: _Card) -> int:
+    """Counted without reading them, so that a mesh beyond the limit is refused at once."""
+    plane = card.keyword == "element" and _PLANE.match(card.options.get("type", "").upper())
+    if not plane:
+        return 0
+    return min(card.data.count("\n"), card.data.count(",") // max(int(plane[1]), 1))
+
+
+def _cards(text: str) -> Iterator[_Card]:
+    pieces = re.split(r"\n[ \t]*\*(?!\*)((?:[^\n,]++|,[ \t]*\n(?=[^\n*]*=)|,)*+)", f"\n{text}")
+    line = 1 + pieces[0].count("\n")
+    for head, data in zip(pieces[1::2], pieces[2::2], strict=True):
+        keyword, *options = head.split(",")
+        pairs = (option.partition("=") for option in options)
+        named = {key.strip().lower(): value.strip().strip('"') for key, _, value in pairs}
+        line += head.count("\n")
+        yield _Card(line, " ".join(keyword.lower().split()), named, data)
+        line += 1 + data.count("\n")
+
+
+class _Deck:
+    def __init__(self) -> None:
+        self.line = 0
+        self._parts = MeshParts()
+        self._node_numbers, self._points = list[Ints](), list[Floats]()
+        self._line_numbers, self._line_ends = [np.empty(0, int)], [np.empty((0, 2), int)]
+        # Abaqus's names are the same in any letter case, so they are kept in lower case.
+        self._sets = {kind: defaultdict[str, list[Ints]](list) for kind in ("nset", "elset")}
+        self._faces = defaultdict[str, list[tuple[Ints, int]]](list)
+        self._shown: dict[str, str] = {}  # as first spelled; the internal ones are not here
+        self._instances, self._shift, self._members = 0, np.zeros(3), 0
+
+    def read(self, card: _Card) -> None:
+        keyword, options = card.keyword, card.options
+        is_mesh = keyword in ("node", "element", "nset", "elset")
+        if keyword in _UNREAD or (is_mesh and "input" in options):
+            raise MeshError(
+                f"line {card.line}: *{keyword.title()} makes or fetches a part of the mesh, and is "
+                "not read. Save a deck that lists every node and element itself."
+            )
+        if keyword == "system" and any(card.rows()):
+            raise MeshError(f"line {card.line}: *System is not read. Give global coordinates.")
+        if keyword == "node":
+            self._nodes(card)
+        elif keyword == "element":
+            self._elements(card)
+        elif keyword in self._sets:
+            self._add(keyword, options[keyword], card, self._listed(card))
+        elif keyword == "surface":
+            self._surface(card)
+        elif keyword == "solid section" and "material" in options:
+            self._add("elset", options["material"], card, self._named("elset", options["elset"]))
+        elif keyword == "instance":
+            self._instance(card)
+
+    def finished(self) -> MeshParts:
+        parts = self._parts
+        if not parts.count or not self._points:
+            return parts
+        parts.node_numbers = np.concatenate(self._node_numbers)
+        parts.points = np.concatenate(self._points) + self._shift
+        numbers, cells = np.concatenate(parts.numbers), np.concatenate(parts.cells)
+        lines, ends = np.concatenate(self._line_numbers), np.concatenate(self._line_ends)
+        found, counts = np.unique(np.concatenate([numbers, lines]), return_counts=True)
+        if counts.max() > 1:
+            raise MeshError(
+                f"two elements have the number {found[counts.argmax()]}. Number them again; "
+                "if the deck has several parts, merge them into one."
+            )
+        for key, name in self._shown.items():
+            if key in self._sets["nset"]:
+                parts.node_sets[name] = self._named("nset", key)
+            for members in self._sets["elset"].get(key, ()):
+                if len(own := _present(numbers, members)):
+                    parts.regions[name].append(own)
+                if len(own := _present(lines, members)):
+                    parts.lines[name].append(ends[own])
+            for members, face in self._faces.get(key, ()):
+                parts.lines[name].append(cells[_present(numbers, members)][:, [face - 1, face % 4]])
+        return parts
+
+    def _rows(self, card: _Card) -> Iterator[list[str]]:
+        for self.line, row in card.rows():
+            yield row
+
+    def _nodes(self, card: _Card) -> None:
+        numbers, points = [], []
+        for number, *texts in self._rows(card):
+            if len(texts) not in (2, 3, 6):  # the last three are a normal's
+                raise ValueError
+            numbers.append(int(number))
+            points += [float(x.lower().replace("d", "e").strip() or 0) for x in [*texts, ""][:3]]
+        self._node_numbers.append(np.array(numbers, np.int64))
+        self._points.append(np.reshape(points, (-1, 3)))
+        self._add("nset", card.options.get("nset"), card, self._node_numbers[-1])
+
+    def _elements(self, card: _Card) -> None:
+        kind = card.options["type"].upper()
+        plane, rows = _PLANE.match(kind), list[list[int]]()
+        if _LINE.match(kind):
+            rows = [[int(row[0]), int(row[1]), int(row[-1])] for row in self._rows(card)]
+            table = np.array(rows, np.int64).reshape(-1, 3)
+            self._line_numbers.append(table[:, 0])
+            self._line_ends.append(table[:, 1:])
+        elif plane and (width := int(plane[1])) in LAYOUTS:
+            for row in self._rows(card):
+                if not rows or len(rows[-1]) > width:  # else the line goes on from the last
+                    rows.append([])
+                rows[-1] += map(int, row)
+                if len(rows[-1]) > width + 1:
+                    raise ValueError
+            table = np.array(rows, np.int64).reshape(-1, width + 1)
+            self._parts.add_elements(table[:, 0], table[:, 1:])
+        else:
+            first = next(self._rows(card))[0].strip()[:20]
+            raise wrong_element(first, "a 3D cell" if "3D" in kind else f"of the type {kind[:20]}")
+        self._add("elset", card.options.get("elset"), card, table[:, 0])
+
+    def _listed(self, card: _Card) -> Ints:
+        if card.keyword == "nset" and "elset" in card.options:
+            elements = self._named("elset", card.options["elset"])
+            numbers, cells = np.concatenate(self._parts.numbers), np.concatenate(self._parts.cells)
+            return np.setdiff1d(cells[_present(numbers, elements)], [-1])
+        found: list[Ints] = [np.empty(0, np.int64)]
+        for row in self._rows(card):
+            if "generate" in card.options:
+                span = range(int(row[0]), int(row[1]) + 1, int([*row, "1"][2]))
+                self._count(len(span))
+                found.append(np.arange(span.start, span.stop, span.step))
+            else:
+                found += [self._named(card.keyword, text) for text in row if text.strip()]
+        return np.concatenate(found)
+
+    def _surface(self, card: _Card) -> None:
+        name, kind = card.options["name"], card.options.get("type", "element").lower()
+        for row in self._rows(card):
+            face = re.fullmatch(r"S([1-4])", row[-1].strip().upper()) if len(row) > 1 else None
+            if kind == "node":
+                self._add("nset", name, card, self._named("nset", row[0]))
+            elif kind == "element" and face:
+                self._faces[name.lower()].append((self._named("elset", row[0]), int(face[1])))
+                self._shown.setdefault(name.lower(), name)
+
+    def _instance(self, card: _Card) -> None:
+        self._instances += 1
+        rows = [[float(text) for text in row] for row in self._rows(card)]
+        if self._instances > 1 or (len(rows) > 1 and rows[1][-1]):
+            raise MeshError(
+                f"line {card.line}: only one instance, not rotated, is read. "
+                "Merge the instances into one part."
+            )
+        if rows:
+            self._shift = np.array([*rows[0], 0.0, 0.0][:3])
+
+    def _named(self, kind: str, text: str) -> Ints:
+        """A number or a set's name, which may follow an instance's name."""
+        key = text.strip().strip('"').lower()
+        key = key if key in self._sets[kind] else key.partition(".")[2] or key
+        if key not in self._sets[kind]:
+            return np.array([int(key)], np.int64)
+        self._count(sum(map(len, self._sets[kind][key])))
+        return np.unique(np.concatenate(self._sets[kind][key]))
+
+    def _add(self, kind: str, name: str | None, card: _Card, members: Ints) -> None:
+        if name:
+            self._sets[kind][name.lower()].append(members)
+            if "internal" not in card.options:
+                self._shown.setdefault(name.lower(), name)
+
+    def _count(self, members: int) -> None:
+        self._members += members
+        if self._members > _MOST_MEMBERS:
+            raise MeshError(
+                f"line {self.line}: its sets list over {_MOST_MEMBERS:,} members, the limit. "
+                "Remove those that are not needed."
+            )
+
+
+def _present(known: Ints, numbers: Ints) -> Ints:
+    positions = positions_in(known, numbers)
+    return positions[positions >= 0]

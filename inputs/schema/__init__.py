@@ -1,0 +1,1 @@
+"""The keys of an input file, with their units, bounds and defaults."""

@@ -1,0 +1,187 @@
+"""The input files, as tables with units, bounds and defaults."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import BeforeValidator, Field, PlainValidator, StrictBool, model_validator
+
+from clayfem.core.errors import entry_key
+from clayfem.core.parameters import (
+    Count,
+    InputTable,
+    Number,
+    ParameterError,
+    Rate,
+    Stress,
+    one_or_more,
+    suggestion,
+)
+from clayfem.inputs.schema.boundaries import (
+    DrainFieldTable,
+    DrainTable,
+    LoadTable,
+    ProbeTable,
+    SupportTable,
+)
+from clayfem.inputs.schema.ground import (
+    FillTable,
+    InitialTable,
+    LayerTable,
+    MeshTable,
+    Ocr,
+    Pop,
+    StressHistory,
+    WaterTable,
+    ZoneTable,
+)
+from clayfem.inputs.schema.key_types import Duration, Name
+from clayfem.inputs.schema.materials import Material, read_material
+from clayfem.inputs.schema.output_units import UnitsTable
+from clayfem.inputs.schema.spelling import with_known_names
+from clayfem.inputs.schema.stages import StageTable
+from clayfem.inputs.schema.studies import FitTable, SweepTable
+from clayfem.inputs.tabular.measured import MeasuredTable
+from clayfem.inputs.text.units import convert
+from clayfem.models.element_test import Kind
+
+FORMAT = 1
+
+
+class SolverTable(InputTable):
+    tolerance: Number = Field(
+        1e-3, ge=1e-9, le=0.1, description="the error of a time step, against the peak values"
+    )
+    times: Annotated[tuple[Duration, ...], Field(min_length=1)] | None = Field(
+        None, description="backward-Euler steps end at just these times, with no error control"
+    )
+
+
+class OutputTable(InputTable):
+    times: tuple[Duration, ...] = Field((), description="times that steps must land on")
+    fields: StrictBool = Field(True, description="whether to write the fields for ParaView")
+    report: StrictBool = Field(True, description="whether to write the report and its picture")
+    checkpoint: StrictBool = Field(True, description="whether to save what --resume needs")
+    units: UnitsTable = Field(
+        default_factory=UnitsTable.model_construct,
+        description="for the report; by default, to suit the problem",
+    )
+
+
+class AnyFile(InputTable):
+    """What the input file of every command begins with."""
+
+    format: Count = Field(FORMAT, description="the version of the file format")
+    title: str = Field("", description="heads the report")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, table: Any) -> Any:
+        if table.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
+            raise ParameterError(
+                "format",
+                f"this version of clayfem reads format {FORMAT}, not {table['format']!r}. "
+                f"Write format = {FORMAT}, or upgrade clayfem.",
+            )
+        for key, kind, command in (
+            ("test", "an element test", "element"),
+            ("mesh", "an analysis", "run"),
+            ("column", "a column to shake", "shake"),
+        ):
+            if key in table and key not in cls.known_keys():
+                raise ParameterError(key, f'this file is {kind}. Use "clayfem {command}" for it.')
+        return with_known_names(cls.with_known_keys(table))
+
+
+class InputFile(AnyFile):
+    material: dict[str, Annotated[Material, PlainValidator(read_material)]] = Field(
+        description="the soils, each under its own name"
+    )
+
+    def material_named(self, name: str, key: str) -> Material:
+        if name not in self.material:
+            raise ParameterError(
+                key, f'no material is named "{name}". {suggestion(name, self.material)}'
+            )
+        return self.material[name]
+
+
+class RunFile(InputFile):
+    geometry: Literal["axisymmetric", "plane-strain"] = Field(
+        "axisymmetric", description="a body of revolution, or a long one with r as its x"
+    )
+    mesh: MeshTable = Field(description="a generated mesh, or one from a file")
+    water: WaterTable = Field(
+        default_factory=WaterTable.model_construct, description="the ground water at rest"
+    )
+    initial: InitialTable = Field(
+        default_factory=InitialTable.model_construct, description="the state at rest"
+    )
+    layer: list[LayerTable] = Field(min_length=1, description="the ground")
+    zone: list[ZoneTable] = Field([], description="parts of the layers that differ, or are dug out")
+    fill: list[FillTable] = Field([], description="lifts of fill, which stages place")
+    support: list[SupportTable] = Field(
+        [], description="with none, the bottom is fixed and the sides are on rollers"
+    )
+    drain: list[DrainTable] = Field([], description="drained boundaries; the others are sealed")
+    drain_field: list[DrainFieldTable] = Field([], description="fields of vertical drains")
+    load: list[LoadTable] = Field([], description="where loads act; stages give their size")
+    stage: list[StageTable] = Field(min_length=1, description="what happens, in order")
+    probe: list[ProbeTable] = Field([], description="points whose history is kept")
+    measured: list[MeasuredTable] = Field([], description="gauges to hold the results against")
+    fit: FitTable | None = Field(None, description="what `clayfem fit` fits and forecasts")
+    sweep: SweepTable | None = Field(None, description="the runs of `clayfem sweep`")
+    solver: SolverTable = Field(
+        default_factory=SolverTable.model_construct, description="the time steps"
+    )
+    output: OutputTable = Field(
+        default_factory=OutputTable.model_construct, description="what is written"
+    )
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        # Loads and probes share the columns of the history.
+        places, outlets = ("layer", "zone", "fill"), ("drain", "drain_field")
+        for tables in (places, outlets, ("stage",), ("load", "probe")):
+            seen = set()
+            for table in tables:
+                for index, entry in enumerate(getattr(self, table)):
+                    if entry.name in seen:
+                        raise ParameterError(
+                            entry_key(table, index, entry.name),
+                            f"another {' or '.join(tables)} has this name. Rename one.",
+                        )
+                    seen |= {entry.name} - {None}
+        return self
+
+
+class TestTable(StressHistory):
+    material: Name = Field(description="the name of a [material.NAME]")
+    kind: Kind = Field(description="the test")
+    vertical_stress: Stress = Field(ge=0, description="the effective stress at the start")
+    ocr: Ocr = Field(1.0, description="the past vertical stress over that at the start")
+    pop: Pop = Field(0.0, description="the past vertical stress minus that at the start")
+    strain: Annotated[
+        tuple[Annotated[Number, Field(gt=-1, lt=1)], ...],
+        Field(min_length=1),
+        BeforeValidator(one_or_more),
+    ] = Field((), description="the final strain, or a list of the strains at which it turns")
+    steps: Count = Field(1000, gt=0, le=1_000_000, description="the number of steps")
+    strain_rate: Rate | None = Field(None, description="for a law that creeps")
+    hold: Duration = Field(0.0, description="how long the last stress is then held")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.strain and not self.hold:
+            raise ParameterError("strain", "missing. Add it, or a hold for creep alone.")
+        return self
+
+
+class ElementFile(InputFile):
+    test: TestTable = Field(description="what is done to the specimen")
+
+
+File = TypeVar("File", bound=AnyFile)
+
+
+def validate(kind: type[File], data: Mapping[str, Any]) -> File:
+    return kind.model_validate(data, context={"convert": convert})

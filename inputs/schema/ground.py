@@ -1,0 +1,140 @@
+"""The tables that say what ground there is: mesh, water, layers, zones and fill."""
+
+from typing import Annotated, Self, TypeVar
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from clayfem.core.parameters import (
+    Count,
+    InputTable,
+    Length,
+    Number,
+    ParameterError,
+    Positive,
+    Stress,
+    UnitWeight,
+    pair,
+)
+from clayfem.inputs.schema.key_types import Name, Range, Size
+from clayfem.inputs.schema.materials import AnyPermeability
+
+Divisions = Annotated[Count, Field(gt=0)]
+
+
+class MeshTable(InputTable):
+    radius: Size | None = Field(None, description="the outer r of a generated mesh")
+    inner_radius: Length = Field(0.0, ge=0, description="its inner r, such as a drain's radius")
+    divisions: Annotated[tuple[Divisions, Divisions], pair("[40, 26]")] | None = Field(
+        None, description="elements along r and z of a uniform grid, in the place of a graded one"
+    )
+    coarseness: Number = Field(
+        1.0, ge=0.1, le=100, description="a factor on every element size of a graded mesh"
+    )
+    file: Name | None = Field(None, description="a mesh file, in the place of a generated mesh")
+    unit: str = Field("m", description="the unit of the mesh file's coordinates")
+    refine: Count = Field(0, ge=0, le=10, description="how often each element is split in four")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.file is None:
+            if self.radius is None:
+                raise ParameterError("radius", "missing. Give radius to generate a mesh, or file.")
+            if self.inner_radius >= self.radius:
+                raise ParameterError("inner_radius", "it is not below radius. Lower it.")
+        if self.coarseness != 1 and (self.file or self.divisions):
+            raise ParameterError("coarseness", "only a graded mesh has it. Use refine instead.")
+        for key in ("unit",) if self.file is None else ("radius", "inner_radius", "divisions"):
+            if key in self.model_fields_set:
+                kind = "a generated mesh" if self.file is None else "a mesh from a file"
+                raise ParameterError(key, f"it has no meaning for {kind}. Remove it.")
+        return self
+
+
+class WaterTable(InputTable):
+    unit_weight: UnitWeight = Field(9.81, gt=0, description="of water")
+    table: Length | None = Field(
+        None, description="the z of the water table; by default, the top of the ground"
+    )
+
+
+class InitialTable(InputTable):
+    surcharge: Stress = Field(
+        0.0, ge=0, description="an effective pressure that the whole top carries from the start"
+    )
+
+
+def _as_points(value: object) -> object:
+    """One value, or a value at the top and one at the bottom, as points that lack their z."""
+    if not isinstance(value, list | tuple):
+        return [(None, value)]
+    is_pair = [isinstance(one, list | tuple) and len(one) == 2 for one in value]
+    if is_pair and all(is_pair):
+        return value
+    if len(value) != 2 or any(is_pair):
+        raise ValueError("give one value, [at the top, at the bottom], or [[z, value], ...].")
+    return [(None, one) for one in value]
+
+
+Value = TypeVar("Value")
+WithDepth = Annotated[tuple[tuple[Length | None, Value], ...], BeforeValidator(_as_points)]
+_FORMS = "; one value, [at the top, at the bottom], or [[z, value], ...]"
+Ocr = Annotated[Number, Field(ge=1)]
+Pop = Annotated[Stress, Field(ge=0)]
+
+
+class StressHistory(InputTable):
+    k0: Number | None = Field(
+        None, ge=0, description="horizontal over vertical effective stress; by default, the law's"
+    )
+
+    @model_validator(mode="after")
+    def _check_history(self) -> Self:
+        if {"ocr", "pop"} <= self.model_fields_set:
+            raise ParameterError("pop", "ocr and pop each set the past stress. Remove one.")
+        return self
+
+
+class GroundHistory(StressHistory):
+    ocr: WithDepth[Ocr] | None = Field(
+        None, description=f"the past vertical stress over today's (1){_FORMS}"
+    )
+    pop: WithDepth[Pop] | None = Field(
+        None, description=f"the past vertical stress minus today's (0){_FORMS}"
+    )
+    e0: WithDepth[Positive] | None = Field(
+        None, description=f"the initial void ratio, in the place of the material's{_FORMS}"
+    )
+
+
+class LayerTable(GroundHistory):
+    name: Name = Field(description="with a mesh file, its region's name or number")
+    material: Name = Field(description="the name of a [material.NAME]")
+    thickness: Size | None = Field(None, description="in a generated mesh; list layers top down")
+
+
+class ZoneTable(GroundHistory):
+    name: Name = Field(description="by which a stage can remove it")
+    r: Range | None = Field(None, description="its reach in r; by default, all")
+    z: Range | None = Field(None, description="its reach in z; by default, all")
+    material: Name | None = Field(None, description="in the place of the layers' material")
+    permeability: AnyPermeability | None = Field(
+        None, description="in the place of the material's, as in a smear zone"
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.r is None and self.z is None:
+            raise ParameterError("r", "missing. Give the zone a range in r, in z, or in both.")
+        return self
+
+
+class FillTable(InputTable):
+    name: Name = Field(description="by which a stage places it; with a mesh file, its region's")
+    material: Name = Field(description="the name of a [material.NAME]")
+    thickness: Size | None = Field(None, description="in a generated mesh; list lifts bottom up")
+    radius: Size | None = Field(
+        None, description="the r of its toe; by default, that of the crest below, or the mesh's"
+    )
+    slope: Number | None = Field(
+        None, ge=0, description="its side's run for a unit of rise; by default, the lift's below"
+    )

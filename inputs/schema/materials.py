@@ -1,0 +1,91 @@
+"""The [material.NAME] tables: a soil law, with its weight and permeability."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, StrictBool, ValidationInfo, model_validator
+
+from clayfem.core.parameters import (
+    Conductivity,
+    InputTable,
+    ParameterError,
+    Positive,
+    UnitWeight,
+    known_as,
+    refuse_unknown_keys,
+    respelled,
+    suggestion,
+)
+from clayfem.models import LAWS
+from clayfem.models.law import SoilLaw
+
+
+class Permeability(InputTable):
+    horizontal: Conductivity = Field(description="the hydraulic conductivity along r")
+    vertical: Conductivity = Field(description="the hydraulic conductivity along z")
+
+
+def _same_both_ways(value: object) -> object:
+    return value if isinstance(value, Mapping) else {"horizontal": value, "vertical": value}
+
+
+AnyPermeability = Annotated[
+    Permeability,
+    BeforeValidator(_same_both_ways, json_schema_input_type=Conductivity | Permeability),
+]
+
+
+class BulkProperties(InputTable):
+    """The keys of a material that are not its law's."""
+
+    unit_weight: UnitWeight | None = Field(None, description="saturated; a density will do")
+    moist_unit_weight: UnitWeight | None = Field(
+        None, description="above the water table; by default, unit_weight"
+    )
+    permeability: AnyPermeability | None = Field(
+        None, description="the hydraulic conductivity: one value, or { horizontal, vertical }"
+    )
+    ck: Positive | None = Field(
+        None, description="the fall in void ratio that makes the permeability ten times smaller"
+    )
+    free_draining: StrictBool = Field(
+        False, description="in the place of permeability, for sand that never holds an excess"
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key in ("permeability", "ck"):
+            if self.free_draining and getattr(self, key) is not None:
+                raise ParameterError(key, "free-draining soil has no use for it. Remove one.")
+        return self
+
+
+@dataclass(frozen=True)
+class Material:
+    law: SoilLaw
+    ground: BulkProperties
+
+
+def read_material(table: object, info: ValidationInfo) -> Material:
+    if not isinstance(table, Mapping):
+        raise ValueError("it is not a table. Head each material [material.NAME].")
+    shared_keys = ["model", *BulkProperties.known_keys()]
+    table = respelled(table, shared_keys)
+    name = known_as(table.get("model"), LAWS)
+    if not isinstance(name, str):
+        keys = [*shared_keys, *(key for law in LAWS.values() for key in law.known_keys())]
+        refuse_unknown_keys(respelled(table, set(keys)), keys)
+        raise ParameterError("model", f"missing, or not text. {suggestion('', LAWS)}")
+    if name not in LAWS:
+        raise ParameterError("model", f'"{name}" is not known. {suggestion(name, LAWS)}')
+    table = respelled(table, LAWS[name].known_keys())
+    refuse_unknown_keys(table, [*shared_keys, *LAWS[name].known_keys()])
+    law, ground = (
+        {key: table[key] for key in kind.known_keys() if key in table}
+        for kind in (LAWS[name], BulkProperties)
+    )
+    return Material(
+        LAWS[name].model_validate(law, context=info.context),
+        BulkProperties.model_validate(ground, context=info.context),
+    )

@@ -1,0 +1,117 @@
+"""The [[stage]] tables."""
+
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, StrictBool, model_validator
+
+from clayfem.core.parameters import (
+    InputTable,
+    Length,
+    Number,
+    ParameterError,
+    Stress,
+    known_as,
+    pair,
+)
+from clayfem.inputs.schema.key_types import Duration, Name, Names, Range
+
+LoadPoint = Annotated[tuple[Duration, Stress], pair('["2 days", "30 kPa"]')]
+
+
+class TargetTable(InputTable):
+    pressure: Stress | None = Field(None, description="the total that the load reaches")
+    settlement: Length | None = Field(None, description="the total that a plate is pushed to")
+    table: Annotated[tuple[LoadPoint, ...], Field(min_length=1)] | None = Field(
+        None, description="[[time in the stage, pressure], ...], joined by straight lines"
+    )
+    file: Name | None = Field(None, description="such a table, as a CSV or xlsx file")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.model_fields_set) != 1:
+            raise ValueError("give one of: a pressure, { settlement }, { table } and { file }.")
+        return self
+
+
+def _bare_pressure(value: object) -> object:
+    return value if isinstance(value, Mapping) else {"pressure": value}
+
+
+class DrainChange(InputTable):
+    open: StrictBool = Field(True, description='as "open" and "closed"')
+    pressure: Stress | None = Field(None, description="the excess pore pressure that it reaches")
+
+
+def _drain_change(value: object) -> object:
+    word = known_as(value, ("open", "closed"))
+    return {"open": word == "open"} if word in ("open", "closed") else _bare_pressure(value)
+
+
+AnyTarget = Annotated[
+    TargetTable, BeforeValidator(_bare_pressure, json_schema_input_type=Stress | TargetTable)
+]
+AnyDrainChange = Annotated[
+    DrainChange,
+    BeforeValidator(
+        _drain_change, json_schema_input_type=Literal["open", "closed"] | Stress | DrainChange
+    ),
+]
+
+
+class UntilTable(InputTable):
+    consolidation: Number | None = Field(
+        None, gt=0, lt=1, description="the share of the excess pore pressure that is to drain away"
+    )
+    excess_pore_pressure: Stress | None = Field(
+        None, description="the value to which the highest excess pore pressure is to fall"
+    )
+    probe: Name | None = Field(None, description="watch this probe alone")
+    r: Range | None = Field(None, description="watch this part of the ground alone")
+    z: Range | None = Field(None, description="watch this part of the ground alone")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.consolidation is None) == (self.excess_pore_pressure is None):
+            raise ValueError("give either consolidation or excess_pore_pressure.")
+        if self.probe and (self.r or self.z):
+            raise ParameterError("probe", "it and a range each say where to watch. Remove one.")
+        return self
+
+
+class StageTable(InputTable):
+    name: Name | None = Field(None, description="by which the history names it")
+    duration: Duration = Field(
+        0.0, description="0 is instant and undrained; with until, the longest that it may take"
+    )
+    ramp: Duration | None = Field(
+        None, description="the time that its changes take; by default the duration, or 0 with until"
+    )
+    loads: dict[str, AnyTarget] = Field(
+        {}, description="for a load's name, its pressure, { settlement }, { table } or { file }"
+    )
+    drains: dict[str, AnyDrainChange] = Field(
+        {}, description='for a drain\'s or field\'s name, "open", "closed" or its pressure'
+    )
+    place: Names = Field((), description="the lifts of fill that it places")
+    remove: Names = Field((), description="the lifts, zones or layers that it removes")
+    drained: StrictBool = Field(False, description="true gives the long-term state")
+    until: UntilTable | None = Field(None, description="a condition that ends the stage")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        has_table = any(target.table or target.file for target in self.loads.values())
+        if not (self.has_duration or self.drained or self.until or has_table):
+            raise ParameterError(
+                "duration",
+                "missing. Give a time, 0 for an instant and undrained stage, or drained = true.",
+            )
+        if self.until and (self.drained or (self.has_duration and not self.duration)):
+            raise ParameterError(
+                "until", "only a stage in which water flows can wait. Remove drained or duration."
+            )
+        return self
+
+    @property
+    def has_duration(self) -> bool:
+        return "duration" in self.model_fields_set

@@ -1,0 +1,1 @@
+"""The laboratory methods: arrays in, numbers out, in m, s, kN and kPa."""

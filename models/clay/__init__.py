@@ -1,0 +1,1 @@
+"""The critical-state laws for clay."""

@@ -1,0 +1,235 @@
+"""What the critical-state clay models have in common."""
+
+import math
+from abc import abstractmethod
+from typing import Annotated, ClassVar, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from clayfem.core.arrays import Floats
+from clayfem.core.parameters import Angle, Number, ParameterError, Poisson, Positive, Stress
+from clayfem.models import tensors
+from clayfem.models.law import (
+    NEAR_YIELD,
+    InitialStateError,
+    Overburden,
+    SoilLaw,
+    StressUpdate,
+    YieldState,
+    void_ratio,
+)
+
+# Clay that has dilated to nothing keeps these shares of p'c0, so that logarithms stay finite.
+LEAST_P, LEAST_P_C = 1e-12, 1e-9
+# Below this share of p'c0 a slack makes up the stiffness, or its nodes would drift away.
+SPENT = 1e-4
+# A stress that round-off has left this far outside the yield surface is on it.
+YIELD_TOLERANCE = 1e-11
+
+
+class Clay(NamedTuple):
+    swelling: float  # kappa / (1 + e0)
+    hardening: float  # (lambda - kappa) / (1 + e0)
+    critical_ratio: float
+    shear_ratio: float  # 3G / K
+
+
+class Place(NamedTuple):
+    ocr: Floats  # the yield surface's size over that of its like through the stress
+    contraction: Floats  # positive where flow would compact the clay
+
+
+class CriticalStateClay(SoilLaw):
+    """Stiffness in proportion to p', and a yield surface whose size p'c is the first state:
+
+        p'c = p'c0 exp((1 + e0) ev_p / (lambda - kappa))
+        K   = (1 + e0) p' / kappa               G = 3 K (1 - 2 poisson) / (2 (1 + poisson))
+
+    The first surface passes through the K0 state of preconsolidation. `attraction` is added to
+    the three normal stresses wherever the law reads them.
+    """
+
+    title: ClassVar[str]
+    strength_keys: ClassVar[tuple[str, ...]] = ("M", "friction_angle")
+
+    lambda_: Annotated[Positive, Field(alias="lambda", description="the compression index, Cc/2.3")]
+    kappa: Annotated[Positive, Field(description="the swelling index, Cs/2.3")]
+    e0: Annotated[Positive, Field(description="the initial void ratio")]
+    poisson: Annotated[Poisson, Field(description="the drained Poisson's ratio")]
+    k0_nc: Annotated[Positive, Field(description="K0 in virgin loading, near 1 - sin(phi')")]
+    M: Annotated[Number | None, Field(gt=0, lt=3, description="q/p' at the critical state")] = None
+    friction_angle: Annotated[
+        Angle | None, Field(gt=0, lt=90, description="phi' in triaxial compression, in place of M")
+    ] = None
+    attraction: Annotated[
+        Stress, Field(ge=0, description="added to each normal stress that the law reads")
+    ] = 0.0
+
+    @abstractmethod
+    def _state_at_start(self, p: Floats, past_p: Floats, past_q: Floats) -> Floats:
+        """The state of clay at `p` that once yielded at the past stress. Both hold attraction."""
+
+    @abstractmethod
+    def _place_in_yield_surface(self, p: Floats, eta: Floats, state: Floats) -> Place:
+        """Where the stress lies, with eta as `tensors.deviator` over p'."""
+
+    @abstractmethod
+    def _triaxial_outline(self, p: Floats, state: Floats) -> tuple[Floats, Floats]:
+        """The middle of one point's yield surface in triaxial q, and its half-width, at each p."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.kappa >= self.lambda_:
+            raise ParameterError(
+                "kappa",
+                f"{self.kappa:g} is not below lambda ({self.lambda_:g}), but clay swells less than "
+                "it compresses. Lower kappa, or see whether the two are swapped.",
+            )
+        keys = self.strength_keys
+        given = [key for key in keys if getattr(self, key) is not None]
+        if len(given) != 1:
+            cause = f"{' and '.join(given)} each set the strength" if given else "missing"
+            raise ParameterError(
+                given[-1] if given else "M",
+                f"{cause}. Give exactly one of {', '.join(keys[:-1])} and {keys[-1]}.",
+            )
+        if self.critical_ratio >= 3:
+            raise ParameterError(
+                given[0],
+                f"it gives M = {self.critical_ratio:.3g}, a friction angle beyond 90 degrees. "
+                "Raise it, or give M.",
+            )
+        ratio_at_rest = abs(3 * (1 - self.k0_nc) / (1 + 2 * self.k0_nc))
+        if ratio_at_rest >= self.critical_ratio:
+            raise ParameterError(
+                "k0_nc",
+                f"{self.k0_nc:g} puts the clay at rest beyond failure: q/p' = {ratio_at_rest:.3g}, "
+                f"and M = {self.critical_ratio:.3g}. Bring k0_nc nearer to 1, or check {given[0]}.",
+            )
+        return self
+
+    @property
+    def critical_ratio(self) -> float:
+        """M, from whichever key gives it."""
+        if self.friction_angle is not None:
+            sine = math.sin(math.radians(self.friction_angle))
+            return 6 * sine / (3 - sine)
+        assert self.M is not None
+        return self.M
+
+    @property
+    def constants(self) -> Clay:
+        return Clay(
+            swelling=self.kappa / (1 + self.e0),
+            hardening=(self.lambda_ - self.kappa) / (1 + self.e0),
+            critical_ratio=self.critical_ratio,
+            shear_ratio=4.5 * (1 - 2 * self.poisson) / (1 + self.poisson),
+        )
+
+    def derived(self) -> dict[str, float]:
+        ratio = self.critical_ratio
+        strength = {
+            "M": ratio,
+            "dilatancy": self.constants.hardening / ratio,
+            "friction_angle": math.degrees(math.asin(3 * ratio / (6 + ratio))),
+        }
+        return {key: strength[key] for key in self.strength_keys if getattr(self, key) is None}
+
+    def horizontal_stress(self, overburden: Overburden) -> Floats:
+        vertical, past_vertical = overburden.vertical, overburden.past_vertical
+        rebound = self._elastic_k0() * (past_vertical - vertical)
+        return np.maximum(self.k0_nc * past_vertical - rebound, self.k0_nc * vertical)
+
+    def initial_state(self, stress: Floats, overburden: Overburden) -> Floats:
+        past_vertical = overburden.past_vertical
+        p = tensors.mean_stress(stress) + self.attraction
+        if p.min() <= 0:
+            raise InitialStateError(
+                int(p.argmin()),
+                "the clay carries no effective stress, so it has no stiffness or strength. "
+                "Give it weight under water, a surcharge or an attraction.",
+            )
+        past_p = (1 + 2 * self.k0_nc) / 3 * past_vertical + self.attraction
+        state = self._state_at_start(p, past_p, (1 - self.k0_nc) * past_vertical)
+        if not self._fits(stress, state):
+            point = int(self._place(stress, state).ocr.argmin())
+            vertical, horizontal = stress[point, [tensors.VERTICAL, tensors.RADIAL]]
+            raise InitialStateError(
+                point,
+                f"the initial stress lies outside the yield surface: effective stresses of "
+                f"{vertical:.4g} kPa (vertical) and {horizontal:.4g} kPa (horizontal) do not fit "
+                f"in the surface left by a past vertical stress of {past_vertical[point]:.4g} kPa. "
+                + self._mend(overburden, state),
+            )
+        return state
+
+    def outputs(self, stress: Floats, state: Floats, strain: Floats) -> dict[str, Floats]:
+        ocr, contraction = self._place(stress, state)
+        yielding = np.where(contraction >= 0, YieldState.HARDENING, YieldState.SOFTENING)
+        return void_ratio(self.e0, strain) | {
+            "ocr": ocr,
+            "yield_state": np.where(ocr < 1 + NEAR_YIELD, yielding, YieldState.ELASTIC),
+        }
+
+    def envelopes(self, stress: Floats, state: Floats) -> dict[str, Floats]:
+        # Closer together at both ends, where the surface is steep.
+        p = state[0] * np.maximum((1 - np.cos(np.linspace(0, np.pi, 61))) / 2, LEAST_P)
+        middle, half_width = self._triaxial_outline(p, state)
+        upper, lower = (np.column_stack([p, middle + side * half_width]) for side in (1, -1))
+        ratio, shift = self.critical_ratio, np.array([self.attraction, 0.0])
+        return {
+            "yield surface": np.vstack([upper, lower[-2::-1]]) - shift,
+            "critical state": state[0] * np.array([[1, ratio], [0, 0], [1, -ratio]]) - shift,
+        }
+
+    def free_surface_warning(self) -> str | None:
+        if self.attraction > 0:
+            return None
+        return (
+            f"{self.title} has stiffness and strength in proportion to its effective stress, "
+            "so at a stress-free surface it has neither. The load's edge punches in further as "
+            "the mesh is refined, and the settlement has no mesh-independent value. Set a small "
+            "attraction (such as 1 kPa) or a surcharge, and try other values: the answer depends "
+            "on it."
+        )
+
+    def _steadied(self, response: StressUpdate, stress: Floats, strain: Floats) -> StressUpdate:
+        """With a slack for clay that began the step at `stress` with next to no stiffness."""
+        least = SPENT * response.state[:, self.state_names.index("p_c0")]
+        lacking = least - (tensors.mean_stress(stress) + self.attraction)
+        is_spent = lacking > 0
+        if not is_spent.any():
+            return response
+        bulk = lacking[is_spent] / self.constants.swelling
+        added = (3 * (1 - 2 * self.poisson) * bulk)[:, None, None] * tensors.hooke(self.poisson)
+        stabilizing_stress = (
+            np.zeros(strain.shape)
+            if response.stabilizing_stress is None
+            else response.stabilizing_stress
+        )
+        response.tangent[is_spent] += added
+        stabilizing_stress[is_spent] += (added @ strain[is_spent, :, None])[..., 0]
+        return response._replace(stabilizing_stress=stabilizing_stress)
+
+    def _mend(self, overburden: Overburden, state: Floats) -> str:
+        """The values of k0 with which all the points fit."""
+        fitting = [
+            k0
+            for k0 in {self.k0_nc, *np.arange(0.1, 5, 0.05).round(2).tolist()}
+            if self._fits(tensors.at_rest(overburden.vertical, k0 * overburden.vertical), state)
+        ]
+        if len(fitting) < 2:
+            return f"Set k0 to k0_nc ({self.k0_nc:g}), or raise ocr or pop."
+        return f"Give a k0 from {min(fitting):g} to {max(fitting):g}, or change ocr or pop."
+
+    def _fits(self, stress: Floats, state: Floats) -> bool:
+        return bool(self._place(stress, state).ocr.min() >= 1 - 1e-9)
+
+    def _elastic_k0(self) -> float:
+        """The change in horizontal stress over that in vertical, in one-dimensional swelling."""
+        return self.poisson / (1 - self.poisson)
+
+    def _place(self, stress: Floats, state: Floats) -> Place:
+        p = np.maximum(tensors.mean_stress(stress) + self.attraction, LEAST_P * state[:, 0])
+        return self._place_in_yield_surface(p, tensors.deviator(stress) / p[:, None], state)

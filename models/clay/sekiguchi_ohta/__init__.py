@@ -1,0 +1,1 @@
+"""The Sekiguchi-Ohta law, with variable kappa, anisotropy and creep."""

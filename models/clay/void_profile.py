@@ -1,0 +1,53 @@
+"""Any law, in ground whose initial void ratio varies with depth."""
+
+import numpy as np
+
+from clayfem.core.arrays import Floats
+from clayfem.core.profile import Profile
+from clayfem.models.clay.critical_state import CriticalStateClay
+from clayfem.models.law import Overburden, SoilLaw, StressUpdate
+from clayfem.models.tensors import trace
+
+
+class VoidProfile(SoilLaw):
+    """Each point's e0 is the last of its state.
+
+    The clay laws read a strain only as (1 + e0) times it, so a point with another e0 is the
+    material's own clay driven by a scaled strain. M, lambda, kappa and C-alpha stay as they are.
+    """
+
+    law: SoilLaw
+    e0: Profile
+
+    @property
+    def is_viscous(self) -> bool:
+        return self.law.is_viscous
+
+    def update(
+        self, stress: Floats, state: Floats, strain: Floats, duration: float
+    ) -> StressUpdate:
+        own, e0 = np.ascontiguousarray(state[:, :-1]), state[:, -1:]
+        scale = np.ones_like(e0)
+        if isinstance(self.law, CriticalStateClay):
+            scale = (1 + e0) / (1 + self.law.e0)
+        end, tangent, own, stabilizing_stress = self.law.update(
+            stress, own, scale * strain, duration
+        )
+        return StressUpdate(
+            end, scale[:, :, None] * tangent, np.hstack([own, e0]), stabilizing_stress
+        )
+
+    def horizontal_stress(self, overburden: Overburden) -> Floats:
+        return self.law.horizontal_stress(overburden)
+
+    def initial_state(self, stress: Floats, overburden: Overburden) -> Floats:
+        own = self.law.initial_state(stress, overburden)
+        return np.column_stack([own, self.e0.at(overburden.z)])
+
+    def outputs(self, stress: Floats, state: Floats, strain: Floats) -> dict[str, Floats]:
+        e0 = state[:, -1]
+        own = self.law.outputs(stress, state[:, :-1], strain)
+        return own | {"void_ratio": e0 - (1 + e0) * trace(strain)}
+
+    def envelopes(self, stress: Floats, state: Floats) -> dict[str, Floats]:
+        return self.law.envelopes(stress, state[:-1])

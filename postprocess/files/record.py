@@ -1,0 +1,130 @@
+"""record.json: what the report needs beyond the history, the summary and the fields.
+
+Values are in m, s and kPa. A key that is added later needs a default, so that old results open.
+"""
+
+from pydantic import BaseModel, ConfigDict
+
+from clayfem.postprocess.scales import Scale
+
+RECORD = "record.json"
+RECORD_FORMAT = 1
+
+Point = tuple[float, float]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True, ser_json_inf_nan="strings")
+
+
+class GaugeReadings(_Part):
+    """A gauge's readings, in the unit and with the sign of a column of the history."""
+
+    name: str
+    column: str
+    times: list[float]
+    values: list[float]
+    from_first: bool = False  # they are changes since the first reading
+    accuracy: float | None = None
+
+
+class Listed(_Part):
+    """A table of text."""
+
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    wide: bool = False
+    is_keyed: bool = False  # each row is a key, its value, and remarks on it
+
+
+class Setup(_Part):
+    """What the input file said."""
+
+    title: str = ""
+    input_text: str = ""
+    tables: list[Listed] = []
+    units: dict[str, Scale] = {}
+    measured: list[GaugeReadings] = []
+
+
+class LoadPlace(_Part):
+    name: str
+    rigid: bool
+    pieces: list[list[Point]]  # the start, middle and end of each; the ground is to their left
+
+
+class FieldPlace(_Part):
+    """Vertical drains that are not meshed."""
+
+    r: Point
+    z: Point
+    spacing: float
+
+
+class StagePlan(_Part):
+    """How things stand once a stage's ramp has ended."""
+
+    name: str
+    ramp: float
+    absent: list[str]  # layers
+    closed: list[str]  # drains
+    pressures: dict[str, float]  # that no load gives: the weight of fill, and drains' pressures
+
+
+class LayerSoil(_Part):
+    material: str
+    unit_weight: float
+    moist_unit_weight: float
+
+
+class InitialGround(_Part):
+    """The model at the start."""
+
+    axisymmetric: bool
+    nodes: list[Point]
+    cells: list[list[int]]
+    layers: dict[str, list[int]]  # elements
+    fills: list[int]  # the numbers, from 1, of the layers that are placed during the run
+    fixed_r: list[int]  # nodes
+    fixed_z: list[int]
+    drains: dict[str, list[int]]  # corner nodes
+    drain_fields: dict[str, FieldPlace]
+    stages: list[StagePlan]  # the first is the state at rest
+    loads: list[LoadPlace]
+    probes: dict[str, Point]
+    surface: float  # the z of the highest point at the start
+    water_table: float
+    has_attraction: bool
+    creeps: bool
+    drained_stages: list[str]
+    output_times: list[float]
+    centre: float  # the r of the vertical line on which `at_rest` is taken
+    edge: float  # the r of the widest load's outer end
+    at_rest: dict[str, list[float]]
+    soils: dict[str, LayerSoil] = {}  # by layer
+    water_unit_weight: float = 9.81
+    surcharge: float = 0.0
+
+
+class StressPath(_Part):
+    first_envelopes: dict[str, list[Point]]
+    last_envelopes: dict[str, list[Point]]
+
+
+class Contact(_Part):
+    """The pressure under a plate at the steps that have fields."""
+
+    r: list[float]
+    pressures: dict[int, list[float]]
+
+
+class RunRecord(_Part):
+    format: int = RECORD_FORMAT
+    setup: Setup
+    ground: InitialGround
+    # These are empty until the run ends.
+    segment_ends: list[int] = []  # the steps that end a ramp or a stage
+    settlement: list[float] = []  # at each step, where the surface settles most
+    stress_paths: dict[str, StressPath] = {}
+    contacts: dict[str, Contact] = {}

@@ -1,0 +1,1 @@
+"""Histories, fields and other quantities, computed from the states of a run."""

@@ -1,0 +1,146 @@
+"""The headline answers of a run: how far the ground settles, how fast, and the peak pressure."""
+
+from array import array
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clayfem.core.arrays import Floats
+from clayfem.fem.discretization import Discretization
+from clayfem.fem.state import State
+from clayfem.postprocess.quantities.ground import lines_of_interest, loaded_places
+from clayfem.postprocess.quantities.snapshot import Patch
+
+# Loading counts as undrained, and consolidation as over, within this share.
+SMALL_SHARE = 0.02
+
+
+class Answers:
+    """Watches every state, since a peak may fall between the frames of the fields."""
+
+    def __init__(self, discretization: Discretization) -> None:
+        self._discretization, self._centre = (
+            discretization,
+            lines_of_interest(discretization.problem)[0],
+        )
+        self._take_ground(discretization.initial.absent)
+        self._peak = {"peak_excess_pore_pressure_kPa": 0.0}
+        self._final = np.zeros(len(self._surface))
+        self._steps = array("d")  # six numbers for each
+
+    def add(self, state: State) -> None:
+        discretization = self._discretization
+        if state.absent != self._absent:
+            self._take_ground(state.absent)
+        excess = state.values[discretization.dofs.pressures] * (self._volumes > 0)
+        node = int(np.abs(excess).argmax())
+        if abs(excess[node]) > abs(self._peak["peak_excess_pore_pressure_kPa"]) + 1e-9:
+            r, z = discretization.problem.mesh.nodes[node].tolist()
+            self._peak = {
+                "peak_excess_pore_pressure_kPa": float(excess[node]),
+                "peak_time_s": float(state.time),
+                "peak_r_m": r,
+                "peak_z_m": z,
+            }
+        rise = state.values[discretization.dofs.of_node[self._surface, 1]]
+        self._final = final = 0.0 - rise.round(12)  # what is left out is round-off
+        middle = np.interp(self._centre, discretization.problem.mesh.nodes[self._surface, 0], final)
+        extremes = middle, final.max(), final.min()
+        water = abs(state.expelled), float(self._volumes @ np.abs(excess))
+        self._steps.extend([*extremes, *water, state.ends_segment and not state.is_steady])
+
+    def memory(self) -> dict[str, Any]:
+        return {"peak": self._peak, "final": self._final, "steps": np.array(self._steps)}
+
+    def recall(self, memory: dict[str, Any]) -> None:
+        self._peak, self._final = memory["peak"], memory["final"]
+        self._steps = array("d", memory["steps"])
+
+    def curve(self) -> list[float]:
+        """The settlement at each step where it ends greatest, or the heave if that is greater.
+
+        That place is mostly the middle of the load. If not, each step's greatest stands for it.
+        """
+        middle, settlement, heave = np.reshape(self._steps, (-1, 6)).T[:3]
+        greatest = heave if (-heave[-1:] > settlement[-1:]).any() else settlement
+        return list(middle if np.allclose(middle[-1:], greatest[-1:], SMALL_SHARE, 0) else greatest)
+
+    def summary(self, history: Mapping[str, NDArray[Any]]) -> dict[str, Any]:
+        curve = np.array(self.curve())
+        if len(curve) != len(history["time_s"]):
+            return {}
+        r, final = self._discretization.problem.mesh.nodes[self._surface, 0], self._final
+        size = np.abs(final)
+        deepest = int((size >= (1 - 1e-3) * size.max()).argmax())
+        return {
+            "settlement_m": float(final[deepest]),
+            "settlement_r_m": float(r[deepest]),
+            **self._differential(r, final),
+            **self._progress(history, curve),
+            **self._peak,
+        }
+
+    def _take_ground(self, absent: frozenset[int]) -> None:
+        """The surface is that of the natural ground, whatever fill lies on it."""
+        discretization, mesh = self._discretization, self._discretization.problem.mesh
+        natural = discretization.problem.present_elements(absent | discretization.initial.absent)
+        volumes = (
+            discretization.corner_volumes * discretization.problem.present_elements(absent)[:, None]
+        )
+        self._absent, self._surface = absent, Patch(mesh.nodes, mesh.cells[natural]).surface
+        self._volumes = np.bincount(mesh.cells[:, :4].ravel(), volumes.ravel())
+
+    def _differential(self, r: Floats, final: Floats) -> dict[str, Any]:
+        """Under the loads; but one plate settles evenly, so then over the whole surface."""
+        problem = self._discretization.problem
+        under = np.concatenate([np.empty(0), *loaded_places(problem)])
+        is_loaded = len(under) > 0 and [load.rigid for load in problem.loads] != [True]
+        at, values = (under, np.interp(under, r, final)) if is_loaded else (r, final)
+        spread = float(np.ptp(values))
+        ends = (np.abs(values - end) <= 1e-3 * spread for end in (values.max(), values.min()))
+        return {
+            "differential_settlement_m": spread if spread > 1e-6 * np.abs(final).max() else 0.0,
+            "differential_r_m": [float(at[is_end].min()) for is_end in ends],
+            "differential_over": "loads" if is_loaded else "surface",
+        }
+
+    def _progress(self, history: Mapping[str, NDArray[Any]], curve: Floats) -> dict[str, Any]:
+        times = history["time_s"]
+        expelled, pressure, ends_loading = np.reshape(self._steps, (-1, 6)).T[3:]
+        is_undrained = np.maximum.accumulate(expelled) <= SMALL_SHARE * expelled.max()
+        drained = [stage.name for stage in self._discretization.problem.stages if stage.drained]
+        is_timed = ~np.logical_or.accumulate(
+            np.isin(history["stage"], drained) & (np.arange(len(times)) > 0)
+        )
+        is_instant = np.r_[True, np.diff(times) == 0] | (ends_loading > 0)
+        start = int(np.flatnonzero(is_instant & is_undrained & is_timed).max(initial=0))
+        later = curve[-1] - curve[start]
+        degree = np.zeros_like(curve)
+        if abs(later) > 1e-6 * np.abs(curve).max():
+            degree[start:] = (curve[start:] - curve[start]) / later
+        # Drains that hold a pressure leave an excess for ever, so a ground at rest counts too.
+        halfway = np.interp(times[-1] / 2, times, degree)
+        is_over = (
+            pressure[-1] <= SMALL_SHARE * pressure.max()
+            or history["stage"][-1] in drained
+            or (times[-1] > 0 and abs(1 - halfway) < SMALL_SHARE / 4)
+        )
+        # A share of a settlement that is not yet final would pass for the true time.
+        is_timed &= is_over
+        return {
+            "immediate_settlement_m": float(curve[start]),
+            "t50_s": _time_to(0.5, times[is_timed], degree[is_timed]),
+            "t90_s": _time_to(0.9, times[is_timed], degree[is_timed]),
+            "consolidated": bool(is_over),
+        }
+
+
+def _time_to(share: float, times: Floats, degree: Floats) -> float | None:
+    if not (degree >= share).any():
+        return None
+    after = int((degree >= share).argmax())
+    # Settlement is more nearly straight against the root of time.
+    around = slice(after - 1, after + 1)
+    return float(np.interp(share, degree[around], np.sqrt(times[around])) ** 2)

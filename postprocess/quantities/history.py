@@ -1,0 +1,104 @@
+"""One row of the history from one state."""
+
+from array import array
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clayfem.fem.discretization import Discretization
+from clayfem.fem.mesh.shapes import by_shape
+from clayfem.fem.problem import Probe
+from clayfem.fem.state import State
+from clayfem.models.tensors import RADIAL, VERTICAL, deviator_stress, mean_stress
+from clayfem.postprocess.quantities.recovery import Recovery
+
+Row = dict[str, float | str]
+
+
+class History:
+    def __init__(self, discretization: Discretization) -> None:
+        self._discretization = discretization
+        recovery = Recovery(discretization)
+        self._gauges = [
+            _Gauge(discretization, recovery, probe) for probe in discretization.problem.probes
+        ]
+
+    def row(self, state: State) -> Row:
+        discretization, problem = self._discretization, self._discretization.problem
+        stage = "initial" if state is discretization.initial else problem.stages[state.stage].name
+        row: Row = {"time_s": float(state.time), "stage": stage}
+        for load, pressure, settlement in zip(
+            problem.loads, state.load_pressures, discretization.settlements(state), strict=True
+        ):
+            row[f"{load.name}.pressure_kPa"] = float(pressure) + 0.0
+            row[f"{load.name}.settlement_m"] = float(settlement) + 0.0
+        for gauge in self._gauges:
+            row |= gauge.read(state)
+        return row
+
+
+class Rows:
+    """The history so far, packed: a long run keeps little more than its numbers."""
+
+    def __init__(self) -> None:
+        self._names: list[str] = []
+        self._numbers = array("d")
+        self._stages: list[object] = []
+
+    def __len__(self) -> int:
+        return len(self._stages)
+
+    def append(self, row: Row) -> None:
+        self._names = self._names or list(row)
+        self._numbers.extend(0.0 if isinstance(value, str) else value for value in row.values())
+        self._stages.append(row["stage"])
+
+    def recall(self, columns: Mapping[str, NDArray[Any]]) -> None:
+        """Begin with the rows of an earlier run."""
+        for values in zip(*(column.tolist() for column in columns.values()), strict=True):
+            self.append(dict(zip(columns, values, strict=True)))
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        numbers = np.array(self._numbers[: len(self) * len(self._names)]).reshape(len(self), -1)
+        columns = dict(zip(self._names, numbers.T.copy(), strict=True))
+        return columns | {"stage": np.array(self._stages)}
+
+
+class _Gauge:
+    def __init__(self, discretization: Discretization, recovery: Recovery, probe: Probe) -> None:
+        mesh = discretization.problem.mesh
+        element, local = probe.elements[:1], probe.local[0]
+        self._name, self._layer = (
+            probe.name,
+            int(discretization.problem.layer_of_element[element[0]]),
+        )
+        self._dofs = discretization.dofs.of_element[element[0]]
+        self._quadratic = by_shape(mesh.is_triangle[element], lambda s: s.quadratic(local))[0]
+        self._linear = by_shape(mesh.is_triangle[element], lambda s: s.linear(local))[0]
+        self._stress_weights = recovery.at_probe(probe)
+        z = self._quadratic @ mesh.nodes[mesh.cells[element[0]], 1]
+        self._hydrostatic = float(discretization.problem.hydrostatic_pressure(np.asarray(z)))
+
+    def read(self, state: State) -> Row:
+        values = state.values[self._dofs]
+        u_r, u_z = self._quadratic @ values[:16].reshape(8, 2)
+        excess = self._linear @ values[16:]
+        weights = self._stress_weights
+        stress = weights.data @ state.stress.reshape(-1, 4)[weights.indices]
+        p_eff = mean_stress(stress)
+        readings = {
+            "settlement_m": -u_z,
+            "u_r_m": u_r,
+            "excess_pore_pressure_kPa": excess,
+            "p_eff_kPa": p_eff,
+            "p_total_kPa": p_eff + self._hydrostatic + excess,
+            "q_kPa": deviator_stress(stress),
+            "sigma_v_eff_kPa": stress[VERTICAL],
+            "sigma_h_eff_kPa": stress[RADIAL],
+        }
+        if self._layer in state.absent:
+            readings = dict.fromkeys(readings, np.nan)
+        # Adding zero turns -0.0 into 0.0.
+        return {f"{self._name}.{key}": float(value) + 0.0 for key, value in readings.items()}

@@ -1,0 +1,1 @@
+"""The ground as a 3D body, and its rendering."""

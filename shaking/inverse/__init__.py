@@ -1,0 +1,1 @@
+"""The column that explains measured motions."""

@@ -1,0 +1,1 @@
+"""The response of a column of level ground to shear waves."""

@@ -1,0 +1,116 @@
+"""A convergence study as a table of text, and as a report."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from clayfem.postprocess.charts.chart import Axis, Chart, Line
+from clayfem.postprocess.page import Answer, HtmlTable, Page, Section, Tabs
+from clayfem.postprocess.scales import KILOPASCAL, Scale, length_scale, rounded, time_scale
+from clayfem.studies.convergence.estimate import Estimate
+from clayfem.studies.convergence.study import Convergence, Finding, Run
+from clayfem.studies.convergence.values import Value
+
+HEADER = ("", "as given", "mesh error", "time error")
+_METHOD = (
+    "An error is the change to the finest run, plus the changes still to come if they go on "
+    "shrinking. It says how well the equations are solved, not how well they describe the ground."
+)
+
+
+def rows(findings: Sequence[Finding]) -> list[list[str]]:
+    """Under HEADER."""
+    return [
+        [one.value.label, _value(one, one.given), _error(one, one.mesh), _error(one, one.time)]
+        for one in findings
+    ]
+
+
+def page(study: Convergence) -> Page:
+    values = {one.value.subject: one.value for one in study.findings if one.value.unit != "s"}
+    views = {
+        subject: [
+            _chart("On each mesh", value, study.meshes),
+            _chart("With each time step", value, study.times),
+        ]
+        for subject, value in values.items()
+    }
+    by_run = [
+        [one.value.label, *(_value(one, one.value.read(run.results), 5) for run in study.runs)]
+        for one in study.findings
+    ]
+    costs = [
+        [run.level.label, *(run.results.summary[key] for key in ("unknowns", "steps", "status"))]
+        for run in study.runs
+    ]
+    has_time = study.given.results.history["time_s"][-1] > 0
+    return Page(
+        study.title or "Convergence",
+        subtitle="Estimated errors from the mesh and from the time steps",
+        stopped=study.given.reason,
+        answers=list(_answers(study.findings)),
+        warnings=study.warnings(),
+        sections=[
+            Section("Errors", [HtmlTable("", HEADER, rows(study.findings), caption=_METHOD)]),
+            Section("Histories", [Tabs(views)] if has_time else []),
+            Section(
+                "Runs",
+                [
+                    HtmlTable("Values", ["", *(run.level.label for run in study.runs)], by_run),
+                    HtmlTable("Sizes", ("run", "unknowns", "steps", "status"), costs, wide=False),
+                ],
+            ),
+        ],
+    )
+
+
+def _answers(findings: Sequence[Finding]) -> Iterator[Answer]:
+    for part in ("mesh", "time"):
+        estimates: list[tuple[Finding, Estimate]] = [(one, getattr(one, part)) for one in findings]
+        finding, worst = max(estimates, key=lambda pair: _badness(*pair))
+        text = _error(finding, worst) if worst.error is None else _share(worst.error, finding.scale)
+        yield Answer(f"Largest {part} error", text, finding.value.label)
+
+
+def _badness(finding: Finding, estimate: Estimate) -> tuple[bool, float]:
+    return estimate.converges is False, (estimate.error or 0.0) / finding.scale
+
+
+def _scale(unit: str, size: float) -> Scale:
+    return {"m": length_scale(size), "s": time_scale(size)}.get(unit, KILOPASCAL)
+
+
+def _value(finding: Finding, number: float | None, digits: int = 4) -> str:
+    if number is None:
+        return "not reached"
+    scale = _scale(finding.value.unit, finding.scale)
+    shown = number if abs(number) > 1e-6 * finding.scale else 0.0
+    return f"{rounded(shown / scale.size, digits)} {scale.unit}"
+
+
+def _error(finding: Finding, estimate: Estimate) -> str:
+    if estimate.error is None:
+        return "does not converge" if estimate.converges is False else "unknown"
+    text = _value(finding, estimate.error, 2)
+    if finding.given and estimate.error < 1e-4 * abs(finding.given):
+        return _share(estimate.error, abs(finding.given))
+    if not finding.given or abs(finding.given) < 1e-3 * finding.scale:
+        return text
+    return f"{text} ({_share(estimate.error, abs(finding.given))})"
+
+
+def _share(error: float, size: float) -> str:
+    return f"{100 * error / size:.2f} %" if error >= 1e-4 * size else "under 0.01 %"
+
+
+def _chart(title: str, value: Value, runs: Sequence[Run]) -> Chart:
+    histories = [run.results.history for run in runs]
+    column, unit = value.column, value.unit
+    scale = _scale(unit, max(float(np.nanmax(np.abs(history[column]))) for history in histories))
+    clock = time_scale(max(float(history["time_s"][-1]) for history in histories))
+    lines = [
+        Line(run.level.label, history["time_s"] / clock.size, history[column] / scale.size)
+        for run, history in zip(runs, histories, strict=True)
+    ]
+    y = Axis(value.quantity, scale.unit, reversed=unit == "m", includes_zero=True)
+    return Chart(title, Axis("time", clock.unit, scale="log"), y, lines)

@@ -1,0 +1,185 @@
+"""How far a run's answers lie from those of an infinitely fine mesh and time step."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from clayfem.core.errors import InputError
+from clayfem.inputs.build.case import Case, read_case
+from clayfem.inputs.build.cautions import free_surfaces
+from clayfem.postprocess.results import Results, summary_head
+from clayfem.studies.convergence.estimate import Estimate, estimate
+from clayfem.studies.convergence.levels import Level, mesh_levels, time_levels
+from clayfem.studies.convergence.values import Value, values_of
+
+Runner = Callable[[Case, str], Results]  # given a case and its label
+
+# A change under this share of a value is no sign of divergence.
+NEGLIGIBLE = 0.005
+# A small value is judged against this share of the largest of its unit, or against round-off.
+SMALL, ROUND_OFF = 0.1, {"m": 1e-9, "kPa": 1e-4, "s": 1e-9}
+# No error is claimed below this share, which the iterations of a step leave.
+LEAST = 1e-7
+# An error above this share of a value gets a warning.
+LARGE = 0.05
+
+
+@dataclass(frozen=True)
+class Run:
+    level: Level
+    results: Results
+
+    @property
+    def reason(self) -> str | None:
+        reason: str | None = self.results.summary["reason"]
+        return reason
+
+
+@dataclass(frozen=True)
+class Finding:
+    value: Value
+    given: float | None
+    scale: float
+    mesh: Estimate
+    time: Estimate
+
+    @property
+    def converges(self) -> bool | None:
+        if self.given is None or False in (self.mesh.converges, self.time.converges):
+            return False
+        return self.mesh.converges and self.time.converges
+
+    @property
+    def error(self) -> float | None:
+        if self.mesh.error is None or self.time.error is None:
+            return None
+        return self.mesh.error + self.time.error
+
+
+class Convergence:
+    """Runs the study. `finer` is the number of finer meshes; by default it suits the model."""
+
+    def __init__(self, case: Case, finer: int | None, run: Runner) -> None:
+        self.title, self._document, self._run = case.file.title, case.document, run
+        self._is_singular = any(free_surfaces(case.problem))
+        self._left_out: list[str] = []
+        self.given = Run(Level(0, "as given", {}), run(case, "as given"))
+        times = self.given.results.history["time_s"]
+        self.times = self._series(time_levels(case, times), 3)
+        self.meshes = self._series(mesh_levels(case, finer), max(3, (finer or 0) + 1))
+        values = values_of(case.problem, [one.results for one in self.runs])
+        self.findings = list(self._findings(values))
+
+    @property
+    def runs(self) -> list[Run]:
+        return [self.given, *(run for run in self.meshes + self.times if run is not self.given)]
+
+    def summary(self) -> dict[str, Any]:
+        verdicts = [finding.converges for finding in self.findings]
+        return summary_head(self.title, self.given.reason) | {
+            "converges": False if False in verdicts else None if None in verdicts else True,
+            "steps": self.given.results.summary["steps"],
+            "values": [self._entry(finding) for finding in self.findings],
+            "runs": [
+                {"label": run.level.label} | {key: run.results.summary[key] for key in _OF_A_RUN}
+                for run in self.runs
+            ],
+            "warnings": self.warnings(),
+        }
+
+    def warnings(self) -> list[str]:
+        return [*self.given.results.summary["warnings"], *self._left_out, *self._doubts()]
+
+    def _series(self, levels: Sequence[Level], count: int) -> list[Run]:
+        """Runs at neighbouring levels, from coarse to fine."""
+        runs = {0: self.given}
+        for level in levels:
+            neighbours = {level.number - 1, level.number + 1}
+            if len(runs) == count or not neighbours & set(runs):
+                continue
+            try:
+                case = read_case(self._document, level.overrides)
+            except InputError as error:
+                if level.number > 0:
+                    self._left_out.append(f"the run with {level.label} is left out: {error}")
+                continue
+            run = Run(level, self._run(case, level.label))
+            # That a rougher run fails says nothing against the given one.
+            if level.number > 0 or self.given.reason or not run.reason:
+                runs[level.number] = run
+            else:
+                self._left_out.append(f"the run with {level.label} is left out: it stopped.")
+        return [runs[number] for number in sorted(runs)]
+
+    def _findings(self, values: list[Value]) -> Iterator[Finding]:
+        given = [value.read(self.given.results) for value in values]
+        floors = dict(ROUND_OFF)
+        for value, number in zip(values, given, strict=True):
+            floors[value.unit] = max(floors[value.unit], SMALL * abs(number or 0.0))
+        for value, number in zip(values, given, strict=True):
+            scale = max(abs(number or 0.0), floors[value.unit])
+            time = self._estimate(value, self.times, scale, 0.0)
+            # Each mesh takes steps of its own, so their error is noise among the meshes.
+            mesh = self._estimate(value, self.meshes, scale, time.error or 0.0)
+            yield Finding(value, number, scale, mesh, time)
+
+    def _estimate(self, value: Value, runs: list[Run], scale: float, noise: float) -> Estimate:
+        found = estimate(
+            [value.read(run.results) for run in runs],
+            given=[run.level.number for run in runs].index(0),
+            negligible=NEGLIGIBLE * scale,
+            noise=noise,
+            is_suspect=self._is_singular and runs is self.meshes,
+        )
+        return found if found.error is None else replace(found, error=found.error + LEAST * scale)
+
+    def _entry(self, finding: Finding) -> dict[str, Any]:
+        value = finding.value
+        return {
+            "label": value.label,
+            "column": value.column,
+            "stage": value.stage,
+            "time_s": value.time,
+            "value": finding.given,
+            "error": finding.error,
+            "mesh_error": finding.mesh.error,
+            "time_error": finding.time.error,
+            "converges": finding.converges,
+            "by_run": {run.level.label: value.read(run.results) for run in self.runs},
+        }
+
+    def _doubts(self) -> Iterator[str]:
+        for run in self.runs[1:]:
+            if run.reason:
+                yield f"the run with {run.level.label} stopped {run.reason}"
+        for part, runs, subject, mend in (
+            ("mesh", self.meshes, "the mesh is refined", _MESH_MEND),
+            ("time", self.times, "the time steps shrink", "Lower solver.tolerance."),
+        ):
+            failed = [one for one in self.findings if getattr(one, part).converges is False]
+            if failed:
+                yield f"{_named(failed)} does not converge as {subject}. {mend}"
+            if len(runs) < 3:
+                yield f"the {part} error {_TOO_FEW[len(runs)]}.{_ASK if part == 'mesh' else ''}"
+        if large := [one for one in self.findings if (one.error or 0.0) > LARGE * one.scale]:
+            yield (
+                f"{_named(large)} may be more than {100 * LARGE:g} % out. Raise mesh.refine or "
+                "lower solver.tolerance, for whichever has the larger error."
+            )
+
+
+_OF_A_RUN = ("status", "reason", "unknowns", "steps", "wall_s")
+_MESH_MEND = (
+    "Do not rely on it. Either the mesh is far too coarse, or the problem has no answer that is "
+    "free of the mesh, as with clay that is loaded at a stress-free surface or that softens."
+)
+_TOO_FEW = {
+    1: "is unknown, as there is no other run to compare with",
+    2: "rests on two runs, which cannot show that the values converge",
+}
+_ASK = " Ask for more with --finer 2."
+
+
+def _named(findings: Sequence[Finding]) -> str:
+    first = max(findings, key=lambda finding: finding.value.stage is not None).value.label
+    return first if len(findings) == 1 else f"{first} (with {len(findings) - 1} more)"

@@ -1,0 +1,1 @@
+"""Parameters fitted to monitoring data, and the forecast that follows."""

@@ -1,0 +1,114 @@
+"""Runs on a Dask cluster that is already there."""
+
+import logging
+import os
+import uuid
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from typing import Any
+
+from clayfem.core import threads
+from clayfem.core.errors import InputError
+from clayfem.studies.runners.job import Job, Outcome, Task, perform
+from clayfem.studies.runners.workers import WORKER_DIED, Runner, WorkersLostError
+
+CONNECT_S, FIRST_WORKER_S = 10, 60
+_RESUME = "Mend the cluster, and give the same command again."
+
+
+@contextmanager
+def cluster_runner(job: Job, address: str) -> Iterator[Runner]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            'scheduler: Dask is not installed. Install clayfem with its "cluster" extra.'
+        ) from None
+    dask: Any = distributed
+    # What goes wrong is told once, in our words, and without Dask's tracebacks.
+    log = logging.getLogger("distributed")
+    level = log.level
+    log.setLevel(logging.CRITICAL + 1)
+    try:
+        with _connect(dask, address) as client:
+            _check_workers(client, job, address)
+            # A task, unlike scattered data, is made again if the workers that hold it die.
+            shared = client.submit(_unwrap, _Sealed(job), pure=False)
+            yield lambda tasks: _run(dask, client, shared, tasks)
+    finally:
+        log.setLevel(level)
+
+
+class _Sealed:
+    """Dask would walk through a dataclass and its tables, looking for its own objects."""
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+
+def _connect(dask: Any, address: str) -> Any:
+    try:
+        return dask.Client(address, timeout=CONNECT_S, set_as_default=False)
+    except (OSError, ValueError, RuntimeError, TypeError):
+        raise InputError(
+            f'scheduler: no Dask scheduler answers at "{address}". Start one, and give the '
+            "address that it prints, as in tcp://HOST:8786."
+        ) from None
+
+
+def _check_workers(client: Any, job: Job, address: str) -> None:
+    from importlib.metadata import version
+
+    try:
+        client.wait_for_workers(1, timeout=FIRST_WORKER_S)
+    except TimeoutError:
+        raise InputError(
+            f"scheduler: {address} has no workers. Start some with: dask worker {address}"
+        ) from None
+    for worker, found in client.run(version, "clayfem", on_error="return").items():
+        if isinstance(found, ImportError) or (isinstance(found, str) and found != job.version):
+            has = f"clayfem {found}" if isinstance(found, str) else "no clayfem"
+            raise InputError(
+                f"scheduler: the worker at {worker} has {has}. Install clayfem {job.version} there."
+            )
+
+
+def _run(dask: Any, client: Any, job: Any, tasks: Sequence[Task]) -> Iterator[tuple[int, Outcome]]:
+    try:
+        sealed, name = [_Sealed(task) for task in tasks], f"clayfem-{uuid.uuid4().hex}"
+        keys = [f"{name}-{index}" for index in range(len(tasks))]
+        ended = dask.as_completed(
+            client.map(_perform, sealed, key=keys, job=job) if tasks else [],
+            loop=client.loop,
+            with_results=True,
+            raise_errors=False,
+        )
+        for future, result in ended:
+            index = int(future.key.rpartition("-")[2])
+            future.release()
+            if isinstance(result, Outcome):
+                yield index, result
+                continue
+            error = result[1] if isinstance(result, tuple) else result
+            if not isinstance(error, dask.KilledWorker):
+                raise WorkersLostError(_cause(error))
+            yield index, Outcome(None, "lost", WORKER_DIED)
+    except (OSError, CancelledError, dask.client.ClosedClientError) as error:
+        raise WorkersLostError(_cause(error)) from None
+
+
+def _cause(error: object) -> str:
+    if isinstance(error, OSError | CancelledError) or "Closed" in type(error).__name__:
+        return f"the connection to the scheduler was lost. {_RESUME}"
+    return f"the cluster could not make a run: {str(error).rstrip('.')}. {_RESUME}"
+
+
+def _unwrap(sealed: _Sealed) -> Any:
+    return sealed.content
+
+
+def _perform(task: _Sealed, job: Job) -> Outcome:
+    # Dask gives each task one core.
+    os.environ.setdefault(threads.VARIABLE, "1")
+    return perform(job, task.content)

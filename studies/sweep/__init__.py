@@ -1,0 +1,1 @@
+"""Many runs over a range of inputs, and their statistics."""

@@ -1,0 +1,93 @@
+"""The numbers that a sweep takes from each run."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clayfem.core.errors import entry_key
+from clayfem.core.parameters import ParameterError, known_as, suggestion
+from clayfem.inputs.build.case import Case
+from clayfem.inputs.schema.studies import SweepResult
+from clayfem.postprocess.scales import time_text
+from clayfem.studies.curves import ROUND_OFF, TIME, HistoryCurves, unit_of
+from clayfem.studies.runners.job import history_columns
+from clayfem.studies.variables import amount_in
+
+
+@dataclass(frozen=True)
+class Result:
+    name: str
+    of: str  # a column of the history
+    at: str | float  # "end", "peak", a time, or the name of a stage
+    limit: float | None = None
+    is_stage: bool = False
+
+    @property
+    def unit(self) -> str:
+        return unit_of(self.of)
+
+    @property
+    def column(self) -> str:
+        return f"{self.name}_{self.unit}" if self.unit else self.name
+
+    def taken_from(self, curves: HistoryCurves) -> float:
+        if isinstance(self.at, float):
+            return self.at if self.of == TIME else float(curves.at(self.of, [self.at])[0])
+        values = curves.times if self.of == TIME else curves.columns[self.of]
+        if self.is_stage:
+            return float(values[curves.stage_ends[self.at]])
+        return float(values[np.nan_to_num(np.abs(values)).argmax() if self.at == "peak" else -1])
+
+
+def results_of(case: Case, entries: list[SweepResult], varies_durations: bool) -> list[Result]:
+    """Raises ParameterError."""
+    columns = {_bare(column): column for column in (*history_columns(case), TIME)}
+    entries = entries or [
+        SweepResult.model_validate({"of": name, "at": at})
+        for ending, at in ((".settlement", "end"), (".excess_pore_pressure", "peak"))
+        for name in columns
+        if name.endswith(ending)
+    ]
+    if not entries:
+        raise ParameterError("probe", "missing, so the runs have no result. Add a [[probe]].")
+    found: dict[str, Result] = {}
+    end = np.inf if varies_durations else case.problem.duration
+    stages = [stage.name for stage in case.problem.stages]
+    for index, entry in enumerate(entries):
+        key = entry_key("sweep.result", index, entry.name)
+        result = _result(entry, key, columns, stages, end)
+        if found.setdefault(result.name, result) is not result:
+            raise ParameterError(key, f'another is called "{result.name}". Give each a name.')
+    return list(found.values())
+
+
+def _result(
+    entry: SweepResult, key: str, columns: dict[str, str], stages: list[str], end: float
+) -> Result:
+    name = known_as(_bare(entry.of), columns)
+    if name not in columns:
+        raise ParameterError(
+            f"{key}.of", f"the history has no such column. {suggestion(name, columns)}"
+        )
+    moments = ["end", "peak", *stages]
+    at = known_as(entry.at, moments)
+    if at not in moments:
+        if isinstance(at, str) and not any(letter.isdigit() for letter in at):
+            raise ParameterError(
+                f"{key}.at", f"it is no time and no stage. {suggestion(at, moments)}"
+            )
+        at = amount_in(at, "s", f"{key}.at")
+        if not 0 < at <= end * (1 + ROUND_OFF):
+            raise ParameterError(
+                f"{key}.at",
+                "it is not after the start and within the stages. Move it, or name a stage.",
+            )
+    unit = unit_of(columns[name])
+    limit = None if entry.limit is None else amount_in(entry.limit, unit, f"{key}.limit")
+    moment = time_text(at) if isinstance(at, float) else at
+    label = entry.name or (name if at == "end" else f"{name}.{moment}")
+    return Result(label, columns[name], at, limit, at in stages)
+
+
+def _bare(column: str) -> str:
+    return column.removesuffix(f"_{unit_of(column)}")
