@@ -10,7 +10,7 @@ from clayfem.cli import main
 from clayfem.inputs.examples import example_files
 
 ROOT = Path(__file__).resolve().parents[1]
-MESHES = ROOT / "tests" / "inputs" / "meshes"
+MESHES = ROOT / "tests" / "inputs" / "mesh" / "files"
 
 
 def shared_file(name):

@@ -1,4 +1,4 @@
-"""Meshes that Gmsh made (see meshes/make.py), other people's meshes, and decks typed here."""
+"""Meshes that Gmsh made (see files/make.py), other people's meshes, and decks typed here."""
 
 import numpy as np
 import pytest
