@@ -11,7 +11,13 @@ if TYPE_CHECKING:
     from clayfem.api.analysis import run
     from clayfem.api.convergence import converge
     from clayfem.api.element_test import element
-    from clayfem.api.lab import (
+    from clayfem.api.outcome import AnalysisStoppedError
+    from clayfem.api.pictures import cutaway, figures, read_results, report
+    from clayfem.api.shaking import shake
+    from clayfem.api.studies import fit, sweep
+    from clayfem.core.errors import InputError
+    from clayfem.core.parameters import measured_in
+    from clayfem.lab.functions import (
         lab_anisotropy,
         lab_bender,
         lab_disturbance,
@@ -20,12 +26,6 @@ if TYPE_CHECKING:
         lab_simple_shear,
         lab_triaxial,
     )
-    from clayfem.api.outcome import AnalysisStoppedError
-    from clayfem.api.pictures import cutaway, figures, read_results, report
-    from clayfem.api.shaking import shake
-    from clayfem.api.studies import fit, sweep
-    from clayfem.core.errors import InputError
-    from clayfem.core.parameters import measured_in
     from clayfem.models.own_law import OwnLaw
     from clayfem.postprocess.results import Results
 
@@ -67,13 +67,13 @@ _HOMES = {
     "fit": "api.studies",
     "read_results": "api.pictures",
     "report": "api.pictures",
-    "lab_anisotropy": "api.lab",
-    "lab_bender": "api.lab",
-    "lab_disturbance": "api.lab",
-    "lab_oedometer": "api.lab",
-    "lab_plasticity": "api.lab",
-    "lab_simple_shear": "api.lab",
-    "lab_triaxial": "api.lab",
+    "lab_anisotropy": "lab.functions",
+    "lab_bender": "lab.functions",
+    "lab_disturbance": "lab.functions",
+    "lab_oedometer": "lab.functions",
+    "lab_plasticity": "lab.functions",
+    "lab_simple_shear": "lab.functions",
+    "lab_triaxial": "lab.functions",
     "run": "api.analysis",
     "shake": "api.shaking",
     "sweep": "api.studies",

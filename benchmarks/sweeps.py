@@ -16,8 +16,8 @@ from pathlib import Path
 import tomlkit
 
 import clayfem
+from clayfem.api.cases import prepare_case
 from clayfem.fem.analysis import Analysis
-from clayfem.inputs.build.case import read_case
 
 from .forecasts.synthetic import Tables, analysis_of
 from .loopback import Cluster, loopback_cluster
@@ -58,7 +58,7 @@ def task_cost() -> None:
     """On Dask, with small runs of about 100 steps, whose results are as large as any other's."""
     tables = analysis_of("terzaghi")
     tables["mesh"]["divisions"] = [1, 4]
-    discretization = read_case(tables).discretization
+    discretization = prepare_case(tables).discretization
     list(Analysis(discretization).states())
     started = time.process_time()
     for _ in range(40):

@@ -1,34 +1,22 @@
 """What a run gives back."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from clayfem.postprocess.files.folder import RESULTS_FORMAT
+from clayfem.postprocess.files.record import RunRecord
+from clayfem.postprocess.frames import Frame, ResultsError
+from clayfem.postprocess.quantities.sampling import sample_line
 
 if TYPE_CHECKING:
     import pyvista
 
-    from clayfem.postprocess.files.record import RunRecord
-    from clayfem.postprocess.quantities.snapshot import Snapshot
-
 HISTORY = "history.csv"
-
-
-class Frame(NamedTuple):
-    """A moment at which the fields were kept."""
-
-    time: float
-    step: int  # its row of the history
-    snapshot: Callable[[], "Snapshot"]
-
-
-class ResultsError(LookupError):
-    """Results do not hold what was asked of them. The text gives cause and mend."""
 
 
 class Results:
@@ -44,7 +32,7 @@ class Results:
         summary: dict[str, Any],
         frames: Sequence[Frame] = (),
         folder: Path | None = None,
-        record: "RunRecord | None" = None,
+        record: RunRecord | None = None,
     ) -> None:
         self.history = history
         self.summary = summary
@@ -65,8 +53,6 @@ class Results:
         The columns are named as in `history`, and are NaN where there is no ground. Between two
         of `field_times` the values are interpolated. By default the time is the last.
         """
-        from clayfem.postprocess.quantities.sampling import sample_line
-
         return sample_line(frames_of(self, required=True), start, end, time, points)
 
     def __repr__(self) -> str:
@@ -81,7 +67,7 @@ def frames_of(results: Results, *, required: bool = False) -> Sequence[Frame]:
     return results._frames
 
 
-def record_of(results: Results) -> "RunRecord":
+def record_of(results: Results) -> RunRecord:
     """The record is no attribute, as it is not for users to rely on."""
     if results._record is None:
         raise ResultsError("these results are not those of an analysis. Give what run returns.")

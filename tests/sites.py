@@ -3,8 +3,8 @@
 import numpy as np
 
 import clayfem
+from clayfem.api.cases import prepare_case
 from clayfem.fem.analysis import Analysis
-from clayfem.inputs.build.case import read_case
 
 DAY = 86400.0
 YOUNG, POISSON = 2000.0, 0.25
@@ -63,14 +63,14 @@ def history(problem, **overrides):
 
 def last_state(problem):
     """The model, and its state at the end."""
-    discretization = read_case(problem).discretization
+    discretization = prepare_case(problem).discretization
     *_, state = Analysis(discretization).states()
     return discretization, state
 
 
 def refusal(problem):
     try:
-        read_case(problem)
+        prepare_case(problem)
     except clayfem.InputError as error:
         return str(error)
     raise AssertionError("the input was accepted")

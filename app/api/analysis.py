@@ -5,20 +5,23 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from clayfem.api.outcome import AS_RUN, Output, completed, output_folder
+from clayfem.api.cases import prepare_case
+from clayfem.api.outcome import completed
 from clayfem.api.recording import Recording
 from clayfem.api.setup import setup_of
 from clayfem.core.errors import InputError, entry_key
 from clayfem.fem.state import State
-from clayfem.inputs.build.case import Case, read_case
+from clayfem.inputs.build.case import Case
 from clayfem.inputs.build.fingerprint import difference, identity
 from clayfem.inputs.tabular.rows import split_sheet
 from clayfem.inputs.text.document import Source
 from clayfem.postprocess.files import field_files
 from clayfem.postprocess.files.checkpoint import CHECKPOINT, damaged, read_checkpoint
 from clayfem.postprocess.files.folder import OutputFolder
+from clayfem.postprocess.files.output import AS_RUN, Output, output_folder
+from clayfem.postprocess.frames import ResultsError
 from clayfem.postprocess.page import REPORT
-from clayfem.postprocess.results import HISTORY, Results, ResultsError
+from clayfem.postprocess.results import HISTORY, Results
 
 PICTURE = "history.png"
 
@@ -37,7 +40,7 @@ def run(
     `output`. Raises InputError before any work, and AnalysisStoppedError if the analysis cannot
     reach its end.
     """
-    return completed(run_case(read_case(source, overrides), output, resume=resume))
+    return completed(run_case(prepare_case(source, overrides), output, resume=resume))
 
 
 def run_case(

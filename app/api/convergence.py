@@ -3,11 +3,13 @@
 from collections.abc import Callable, Mapping
 
 from clayfem.api.analysis import run_case
-from clayfem.api.outcome import Output, completed, output_folder
+from clayfem.api.cases import prepare_case
+from clayfem.api.outcome import completed
 from clayfem.core.errors import InputError
-from clayfem.inputs.build.case import Case, read_case
+from clayfem.inputs.build.case import Case
 from clayfem.inputs.limits import MAX_ELEMENTS
 from clayfem.inputs.text.document import Source
+from clayfem.postprocess.files.output import Output, output_folder
 from clayfem.postprocess.page import REPORT
 from clayfem.postprocess.results import Results
 from clayfem.studies.convergence.report import page
@@ -37,7 +39,7 @@ def study(
     finer: int | None,
     on_run: Callable[[Case, str], None] | None = None,
 ) -> tuple[Convergence, Results]:
-    case = read_case(source, {**(overrides or {}), "output.fields": False})
+    case = prepare_case(source, {**(overrides or {}), "output.fields": False})
     _check(case, finer)
 
     def run(case: Case, label: str) -> Results:
@@ -46,7 +48,7 @@ def study(
         return run_case(case, None)
 
     with output_folder(output, [REPORT]) as folder:
-        convergence = Convergence(case, finer, run)
+        convergence = Convergence(case, finer, prepare_case, run)
         summary = convergence.summary()
         if folder:
             folder.write_text(REPORT, page(convergence).html())

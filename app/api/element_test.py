@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 
-from clayfem.api.outcome import AS_RUN, Output, completed, output_folder
+from clayfem.api.outcome import completed
 from clayfem.inputs.build.element_case import read_element_test
 from clayfem.inputs.text.document import Source
 from clayfem.models.element_test import SpecimenFailedError
 from clayfem.postprocess.files.csv_files import columns_as_csv
+from clayfem.postprocess.files.output import AS_RUN, Output, output_folder
 from clayfem.postprocess.results import HISTORY, Results, as_columns, summary_head
 
 

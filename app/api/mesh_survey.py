@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from clayfem.api.outcome import add_files
 from clayfem.core.arrays import Ints
 from clayfem.core.errors import InputError, blamed_on
 from clayfem.core.parameters import ParameterError
@@ -17,6 +16,7 @@ from clayfem.inputs.text.document import read_document
 from clayfem.inputs.text.units import convert
 from clayfem.postprocess.charts.figure import chart_figure, save_figure
 from clayfem.postprocess.charts.mesh import mesh_chart
+from clayfem.postprocess.files.output import add_files
 from clayfem.postprocess.results import summary_head
 
 PICTURE = "mesh.png"

@@ -7,17 +7,18 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from clayfem.api.outcome import Output, output_folder
 from clayfem.core.errors import InputError
 from clayfem.inputs.text.units import convert
 from clayfem.postprocess.files import stored
 from clayfem.postprocess.files.folder import SUMMARY, OutputFolder
+from clayfem.postprocess.files.output import Output, output_folder
+from clayfem.postprocess.frames import ResultsError
 from clayfem.postprocess.page import REPORT
 from clayfem.postprocess.report.catalogue import Figures
 from clayfem.postprocess.report.overlay import overlay_page
 from clayfem.postprocess.report.run_page import run_page
 from clayfem.postprocess.report.view import RunView, Units
-from clayfem.postprocess.results import Results, ResultsError, summary_head
+from clayfem.postprocess.results import Results, summary_head
 
 if TYPE_CHECKING:
     import pyvista

@@ -14,12 +14,13 @@ from clayfem.postprocess.files.csv_files import append_row, columns_as_csv
 from clayfem.postprocess.files.field_files import FieldFiles
 from clayfem.postprocess.files.folder import UNFINISHED, OutputFolder
 from clayfem.postprocess.files.record import RECORD, RunRecord, Setup
+from clayfem.postprocess.frames import Frame
 from clayfem.postprocess.quantities.answers import Answers
 from clayfem.postprocess.quantities.comparison import compare
 from clayfem.postprocess.quantities.fields import Fields, FrameChoice
 from clayfem.postprocess.quantities.history import History, Rows
 from clayfem.postprocess.quantities.observer import Observer
-from clayfem.postprocess.results import HISTORY, Frame, Results, summary_head
+from clayfem.postprocess.results import HISTORY, Results, summary_head
 from clayfem.postprocess.scales import KILOPASCAL, time_text
 
 # What a run has depended on, once this many stages have begun and this time is reached.

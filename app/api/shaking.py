@@ -1,34 +1,15 @@
-"""The response of a column to shaking, and its inverse analysis."""
+"""Joins the shaking tool to the consolidation analysis that it may ask for."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any, NamedTuple
+from pathlib import Path
 
-from clayfem.api.outcome import AS_RUN, Output, completed, output_folder
-from clayfem.core.errors import blamed_on
-from clayfem.inputs.tabular.rows import split_sheet
-from clayfem.inputs.text.decoding import read_bytes
+from clayfem.api.outcome import completed
 from clayfem.inputs.text.document import Source
-from clayfem.postprocess.files.csv_files import columns_as_csv
-from clayfem.postprocess.page import REPORT
-from clayfem.postprocess.results import summary_head
-from clayfem.shaking.inverse.inversion import Inversion, Sensors, invert
-from clayfem.shaking.readers import layers
-from clayfem.shaking.readers.case import ShakingCase, read_shaking
-from clayfem.shaking.reports import tables
-from clayfem.shaking.reports.inverse_sections import FRAGMENT, fitted_column
-from clayfem.shaking.reports.report import ShakingResults, shaking_page
-from clayfem.shaking.response.analysis import Shaken, shake_all
-from clayfem.shaking.response.ground import Cutter, Ground
-
-_FAILURES_TOLD = 5
-
-
-class _Outcome(NamedTuple):
-    found: Shaken | Inversion
-    tables: dict[str, tables.Columns]
-    summary: dict[str, Any]
-    texts: dict[str, str]
+from clayfem.postprocess.files.output import Output
+from clayfem.postprocess.results import Results
+from clayfem.shaking.readers.case import read_shaking
+from clayfem.shaking.reports.report import ShakingResults
+from clayfem.shaking.study import shake_case
 
 
 def shake(
@@ -39,79 +20,21 @@ def shake(
     The arguments and errors are those of `run`. In the results, `tables` maps the name of each
     CSV file to its columns.
     """
-    results = shake_case(read_shaking(source, overrides), output)
+    results = shake_case(read_shaking(source, overrides), output, consolidate)
     completed(results)
     return results
 
 
-def shake_case(case: ShakingCase, output: Output) -> ShakingResults:
-    file = case.file
-    with blamed_on(case.document.source, case.document.data):
-        grounds = _grounds(case)
-        layers.check_grounds(file, case.soils, grounds)
-        cutter = layers.cutter_of(file, case.soils, grounds)
-    if case.sensors:
-        found, columns, numbers, texts = _inverse(case, case.sensors, cutter, grounds[0])
-    else:
-        found, columns, numbers, texts = _forward(case, cutter, grounds)
-    reasons = [f"at {failure}" for failure in found.failures[:_FAILURES_TOLD]]
-    if untold := len(found.failures) - len(reasons):
-        reasons.append(f"{untold} more are in the summary.")
-    summary = summary_head(file.title, "\n".join(reasons) or None) | numbers
-    summary["failures"] = tables.failure_summary(found.failures)
-    summary["warnings"] = [*case.warnings, *found.warnings()]
-    files: dict[str, bytes] = {}
-    if output is not None:
-        if file.output.report:
-            listings = {**texts, AS_RUN: case.document.text}
-            texts = texts | {REPORT: shaking_page(found, summary, listings).html()}
-        texts = texts | {name: columns_as_csv(own) for name, own in columns.items()}
-        files = input_as_run(case) | {name: text.encode("utf-8") for name, text in texts.items()}
-    with output_folder(output, files) as folder:
-        if folder:
-            for name, content in files.items():
-                folder.write_bytes(name, content)
-            folder.write_summary(summary)
-    return ShakingResults(columns, summary, folder.path if folder else None)
+def consolidate(path: Path, times: set[float]) -> Results:
+    """Run an input file, with fields at those of `times` that lie within it."""
+    # Most columns come from no run, and need not wait for the solver to load.
+    from clayfem.api.analysis import run_case
+    from clayfem.api.cases import prepare_case
 
-
-def _grounds(case: ShakingCase) -> list[Ground]:
-    if case.file.column.run is None:
-        return [layers.listed_ground(case.file)]
-    from clayfem.api.shaken_run import grounds_from_run
-
-    return grounds_from_run(case, case.document.beside(case.file.column.run))
-
-
-def _forward(case: ShakingCase, cutter: Cutter, grounds: list[Ground]) -> _Outcome:
-    sites, factor = cutter.sites(grounds, case.file.column.first_frequency)
-    case.warnings += layers.site_cautions(sites, factor, case.soils)
-    shaken = shake_all(sites, case.shakings, case.iteration, case.wanted)
-    numbers = {"g0_factor": factor, **tables.forward_summary(shaken)}
-    return _Outcome(shaken, tables.forward_tables(shaken), numbers, {})
-
-
-def _inverse(case: ShakingCase, sensors: Sensors, cutter: Cutter, ground: Ground) -> _Outcome:
-    column, limit = case.file.column, case.file.solver.strain_limit
-    inversion = invert(ground, cutter, sensors, column.first_frequency, limit)
-    texts = {}
-    if inversion.fits:
-        texts[FRAGMENT] = fitted_column(inversion, case.soils, *layers.column_tables(case.file))
-    columns = {"inverse.csv": tables.inverse_table(inversion)}
-    return _Outcome(inversion, columns, tables.inverse_summary(inversion), texts)
-
-
-def input_as_run(case: ShakingCase) -> dict[str, bytes]:
-    """The files from which the analysis can be repeated. A run stays where it is."""
-    document, files = case.document, {}
-    names: dict[str, object] = {}
-    for number, (key, source) in enumerate(case.paths.items(), 1):
-        path, sheet = split_sheet(source)
-        name = f"data-as-run-{number}/{path.name}"
-        files[name] = read_bytes(path)
-        names[key] = f"{name}#{sheet}" if sheet else name
-    if run := case.file.column.run:
-        names["column.run"] = document.beside(run).absolute().as_posix()
-    for key, value in names.items():
-        document = replace(document, text=document.text_with(key, value))
-    return {AS_RUN: document.text.encode("utf-8"), **files}
+    case = prepare_case(path, {"output.fields": True})
+    times = {time for time in times if time < case.problem.duration}
+    if times and not case.file.solver.times:
+        case = prepare_case(
+            case.document, {"output.times": sorted({*case.file.output.times, *times})}
+        )
+    return run_case(case, None)

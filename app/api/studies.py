@@ -2,24 +2,29 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from clayfem.api.analysis import input_as_run
-from clayfem.api.outcome import AS_RUN, Output, completed, output_folder
-from clayfem.inputs.build.case import Case, read_case
+from clayfem.api.cases import prepare_case
+from clayfem.api.outcome import completed
+from clayfem.api.study_run import perform
+from clayfem.inputs.build.case import Case
 from clayfem.inputs.text.document import Source
 from clayfem.postprocess.files.csv_files import columns_as_csv
 from clayfem.postprocess.files.folder import UNFINISHED, OutputFolder
+from clayfem.postprocess.files.output import AS_RUN, Output, output_folder
 from clayfem.postprocess.page import REPORT
 from clayfem.postprocess.results import summary_head
 from clayfem.studies.fit.report import FitReport
 from clayfem.studies.fit.search import FitFailedError
 from clayfem.studies.fit.study import Fit
 from clayfem.studies.results import StudyResults
-from clayfem.studies.runners.workers import Progress, Workers, WorkersLostError
+from clayfem.studies.runners.tasks import ShowProgress, WorkersLostError
+from clayfem.studies.runners.workers import Workers
 from clayfem.studies.sweep.journal import JOURNAL, Journal, read_journal
 from clayfem.studies.sweep.report import SweepReport
 from clayfem.studies.sweep.study import Sweep
@@ -42,7 +47,7 @@ def sweep(
     scheduler at the address `scheduler`. Runs that are already finished in `output` are not made
     again. The other arguments, and the errors, are those of `run`.
     """
-    results, _ = sweep_case(read_case(source, overrides), output, Workers(workers, scheduler))
+    results, _ = sweep_case(prepare_case(source, overrides), output, Workers(workers, scheduler))
     completed(results)
     return results
 
@@ -59,7 +64,7 @@ def fit(
 
     The arguments and the errors are those of `sweep`.
     """
-    results, _ = fit_case(read_case(source, overrides), output, Workers(workers, scheduler))
+    results, _ = fit_case(prepare_case(source, overrides), output, Workers(workers, scheduler))
     completed(results)
     return results
 
@@ -69,7 +74,7 @@ def _quietly(share: float, label: str) -> None:
 
 
 def sweep_case(
-    case: Case, output: Output, workers: Workers, progress: Progress = _quietly
+    case: Case, output: Output, workers: Workers, progress: ShowProgress = _quietly
 ) -> tuple[StudyResults, SweepReport]:
     study, as_run = Sweep(case), input_as_run(case)
     finished = {} if output is None else read_journal(Path(output))
@@ -78,7 +83,7 @@ def sweep_case(
     carries_on = 0 < len(study.known) == len(finished)
     names = [RUNS, BANDS, JOURNAL, REPORT, *as_run]
     with (
-        workers.start(study.job, len(study.waiting)) as runner,
+        workers.start(partial(perform, study.job), len(study.waiting)) as runner,
         output_folder(output, names, amend=carries_on) as folder,
     ):
         journal = None
@@ -112,11 +117,11 @@ def _finish_sweep(
 
 
 def fit_case(
-    case: Case, output: Output, workers: Workers, progress: Progress = _quietly
+    case: Case, output: Output, workers: Workers, progress: ShowProgress = _quietly
 ) -> tuple[StudyResults, FitReport | None]:
     study, as_run = Fit(case), input_as_run(case)
     with (
-        workers.start(study.job, 2 * len(study.parameters)) as runner,
+        workers.start(partial(perform, study.job), 2 * len(study.parameters)) as runner,
         output_folder(output, [FITTED, PARAMETERS, FORECAST, REPORT, *as_run]) as folder,
     ):
         path = folder.path if folder else None

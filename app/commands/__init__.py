@@ -1,4 +1,4 @@
-"""One module for each command. `add_to` declares it, and sets the function that executes it.
+"""The commands. A module's `add_to` declares its own, and sets the functions that execute them.
 
 A module imports the solver only inside that function, so that `--help` answers at once.
 """

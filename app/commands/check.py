@@ -24,10 +24,10 @@ def add_to(commands: shared.Commands) -> None:
 
 
 def execute(options: Namespace) -> None:
+    from clayfem.api.cases import prepare_case
     from clayfem.api.description import describe
     from clayfem.api.mesh_survey import mesh_alone, mesh_of_refused
     from clayfem.core.errors import InputError
-    from clayfem.inputs.build.case import read_case
 
     if options.file.suffix.lower() in _MESH_ENDINGS:
         _show_mesh(mesh_alone(options.file), options.output, options.file.name)
@@ -35,7 +35,7 @@ def execute(options: Namespace) -> None:
     overrides = shared.overrides_of(options)
     try:
         with compile_notice():
-            case = read_case(options.file, overrides)
+            case = prepare_case(options.file, overrides)
     except InputError as error:
         # The names that would mend the file are in the mesh.
         if mesh := mesh_of_refused(options.file, overrides):

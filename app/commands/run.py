@@ -25,12 +25,12 @@ def add_to(commands: shared.Commands) -> None:
 
 def execute(options: Namespace) -> None:
     from clayfem.api.analysis import run_case
+    from clayfem.api.cases import prepare_case
     from clayfem.api.outcome import completed
-    from clayfem.inputs.build.case import read_case
 
     output = shared.output_of(options)
     with compile_notice():
-        case = read_case(options.file, shared.overrides_of(options))
+        case = prepare_case(options.file, shared.overrides_of(options))
         problem = case.problem
         warn(case.warnings)
         with progress_bar() as show:

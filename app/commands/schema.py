@@ -20,7 +20,7 @@ def add_to(commands: shared.Commands) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from clayfem.api.outcome import add_files
+    from clayfem.postprocess.files.output import add_files
     from clayfem.postprocess.results import summary_head
     from clayfem.reference.json_schema import json_schema
     from clayfem.reference.markdown import input_reference

@@ -15,13 +15,15 @@ def add_to(commands: shared.Commands) -> None:
 
 def execute(options: Namespace) -> None:
     from clayfem.api.outcome import completed
-    from clayfem.api.shaking import shake_case
+    from clayfem.api.shaking import consolidate
     from clayfem.shaking.readers.case import read_shaking
     from clayfem.shaking.reports.digest import digests
+    from clayfem.shaking.study import shake_case
 
     output = shared.output_of(options)
     with compile_notice():
-        results = shake_case(read_shaking(options.file, shared.overrides_of(options)), output)
+        case = read_shaking(options.file, shared.overrides_of(options))
+        results = shake_case(case, output, consolidate)
     summary = results.summary
     if "points" in summary:
         print(f"{summary['tests']} tests give {summary['sound_points']} sound points.")

@@ -1,4 +1,4 @@
-"""From an input file to a problem that is ready to run."""
+"""From an input file to a discretized problem."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,7 +9,6 @@ import numpy as np
 from clayfem.core.errors import blamed_on
 from clayfem.core.parameters import ParameterError, known_as
 from clayfem.fem.discretization import Discretization
-from clayfem.fem.initial.equilibrium import balance_initial_state
 from clayfem.fem.mesh.mesh import Mesh
 from clayfem.fem.problem import Probe, Problem, point_text
 from clayfem.inputs.build.boundaries import reach
@@ -17,7 +16,6 @@ from clayfem.inputs.build.cautions import cautions
 from clayfem.inputs.build.conditions import Conditions
 from clayfem.inputs.build.drains import drain_field
 from clayfem.inputs.build.layers import Layers, check_materials
-from clayfem.inputs.build.stage_checks import check_stages
 from clayfem.inputs.build.stages import with_stages
 from clayfem.inputs.build.unit_slips import unit_slips
 from clayfem.inputs.limits import check_element_count
@@ -46,7 +44,7 @@ class Case:
 
 
 def read_case(source: Source | Document, overrides: Mapping[str, object] | None = None) -> Case:
-    """Read, check, mesh and find the initial state. Raises InputError."""
+    """Read, validate and mesh. Nothing is solved: `prepare_case` makes a case ready to run."""
     document = read_document(source, overrides)
     with blamed_on(document.source, document.data):
         file = validate(RunFile, document.data)
@@ -73,8 +71,6 @@ def read_case(source: Source | Document, overrides: Mapping[str, object] | None 
             output_times=file.output.times,
         )
         discretization = Discretization(with_stages(problem, file, document, layers.named))
-        check_stages(discretization)
-        balance_initial_state(discretization)
     doubts = (*unit_slips(file, discretization.problem, document.data), *cautions(discretization))
     warnings = (*layers.warnings, *conditions.warnings, *doubts)
     return Case(document, file, discretization, warnings, measurements)

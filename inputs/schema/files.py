@@ -36,11 +36,11 @@ from clayfem.inputs.schema.ground import (
 )
 from clayfem.inputs.schema.key_types import Duration, Name
 from clayfem.inputs.schema.materials import Material, read_material
+from clayfem.inputs.schema.measured import MeasuredTable
 from clayfem.inputs.schema.output_units import UnitsTable
 from clayfem.inputs.schema.spelling import with_known_names
 from clayfem.inputs.schema.stages import StageTable
 from clayfem.inputs.schema.studies import FitTable, SweepTable
-from clayfem.inputs.tabular.measured import MeasuredTable
 from clayfem.inputs.text.units import convert
 from clayfem.models.element_test import Kind
 

@@ -15,7 +15,7 @@ from clayfem.core.parameters import (
     one_or_more,
 )
 from clayfem.inputs.limits import MAX_SWEEP_RUNS
-from clayfem.inputs.tabular.measured import Amount, Moment, Text
+from clayfem.inputs.schema.measured import Amount, Moment, Text
 
 _PAIRS = (("mean", "sd"), ("median", "factor"))
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from clayfem.postprocess.results import ResultsError
+from clayfem.postprocess.frames import ResultsError
 
 CHECKPOINT = "checkpoint.npz"
 CHECKPOINT_FORMAT = 1

@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 from clayfem.core.arrays import Floats
 from clayfem.postprocess.files.folder import OutputFolder
 from clayfem.postprocess.files.vtu import read_vtu, write_vtu
+from clayfem.postprocess.frames import Frame, ResultsError
 from clayfem.postprocess.quantities.snapshot import Snapshot
-from clayfem.postprocess.results import Frame, ResultsError
 
 INDEX = "fields.pvd"
 

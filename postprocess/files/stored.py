@@ -12,7 +12,8 @@ from clayfem.postprocess.files.field_files import INDEX, listed_frames
 from clayfem.postprocess.files.folder import RESULTS_FORMAT, SUMMARY
 from clayfem.postprocess.files.own_files import changed_files
 from clayfem.postprocess.files.record import RECORD, RECORD_FORMAT, RunRecord
-from clayfem.postprocess.results import HISTORY, Results, ResultsError
+from clayfem.postprocess.frames import ResultsError
+from clayfem.postprocess.results import HISTORY, Results
 
 _OF_A_LOAD = ("pressure_kPa", "settlement_m")
 _OF_A_PROBE = (

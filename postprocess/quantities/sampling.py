@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clayfem.core.arrays import Floats
+from clayfem.postprocess.frames import Frame, ResultsError
 from clayfem.postprocess.quantities.snapshot import Snapshot
-from clayfem.postprocess.results import Frame, ResultsError
 from clayfem.postprocess.scales import time_text
 
 MAX_POINTS = 100_000

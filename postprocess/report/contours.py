@@ -11,10 +11,10 @@ from clayfem.models.law import YieldState
 from clayfem.postprocess.charts.chart import Chart
 from clayfem.postprocess.charts.colours import EARTH, WATER, ramp
 from clayfem.postprocess.charts.layout import round_ticks
+from clayfem.postprocess.frames import Frame
 from clayfem.postprocess.quantities.snapshot import Snapshot
 from clayfem.postprocess.report.drawing import is_slender
 from clayfem.postprocess.report.view import RunView
-from clayfem.postprocess.results import Frame
 from clayfem.postprocess.scales import Scale
 
 YIELD_COLOURS = {

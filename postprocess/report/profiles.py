@@ -8,9 +8,9 @@ import numpy as np
 from clayfem.core.arrays import Floats
 from clayfem.postprocess.charts.chart import GREY, Axis, Chart, Line
 from clayfem.postprocess.charts.colours import time_colours
+from clayfem.postprocess.frames import Frame
 from clayfem.postprocess.quantities.snapshot import Snapshot
 from clayfem.postprocess.report.view import RunView
-from clayfem.postprocess.results import Frame
 
 _TIMES, _POINTS = 7, 121
 

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from clayfem.core.arrays import Floats, Ints
 from clayfem.postprocess.charts.chart import Axis
+from clayfem.postprocess.frames import Frame
 from clayfem.postprocess.quantities.sampling import snapshot_at
 from clayfem.postprocess.quantities.snapshot import Patch, Snapshot
-from clayfem.postprocess.results import Frame, Results, frames_of, record_of
+from clayfem.postprocess.results import Results, frames_of, record_of
 from clayfem.postprocess.scales import KILOPASCAL, YEAR, Scale, length_scale, time_scale, time_text
 
 _MOST_POINTS = 1200

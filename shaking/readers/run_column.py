@@ -6,8 +6,9 @@ import numpy as np
 
 from clayfem.core.arrays import Floats
 from clayfem.postprocess.files.record import InitialGround
+from clayfem.postprocess.frames import Frame, ResultsError
 from clayfem.postprocess.quantities.snapshot import Patch, Snapshot
-from clayfem.postprocess.results import Frame, Results, ResultsError, frames_of, record_of
+from clayfem.postprocess.results import Results, frames_of, record_of
 from clayfem.shaking.response.column import GRAVITY
 from clayfem.shaking.response.ground import Stratum
 

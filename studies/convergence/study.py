@@ -1,18 +1,20 @@
 """How far a run's answers lie from those of an infinitely fine mesh and time step."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from clayfem.core.errors import InputError
-from clayfem.inputs.build.case import Case, read_case
+from clayfem.inputs.build.case import Case
 from clayfem.inputs.build.cautions import free_surfaces
+from clayfem.inputs.text.document import Document
 from clayfem.postprocess.results import Results, summary_head
 from clayfem.studies.convergence.estimate import Estimate, estimate
 from clayfem.studies.convergence.levels import Level, mesh_levels, time_levels
 from clayfem.studies.convergence.values import Value, values_of
 
-Runner = Callable[[Case, str], Results]  # given a case and its label
+Prepare = Callable[[Document, Mapping[str, object]], Case]  # given the input and overrides
+Analyse = Callable[[Case, str], Results]  # given a case and its label
 
 # A change under this share of a value is no sign of divergence.
 NEGLIGIBLE = 0.005
@@ -59,8 +61,9 @@ class Finding:
 class Convergence:
     """Runs the study. `finer` is the number of finer meshes; by default it suits the model."""
 
-    def __init__(self, case: Case, finer: int | None, run: Runner) -> None:
-        self.title, self._document, self._run = case.file.title, case.document, run
+    def __init__(self, case: Case, finer: int | None, prepare: Prepare, run: Analyse) -> None:
+        self.title, self._document = case.file.title, case.document
+        self._prepare, self._run = prepare, run
         self._is_singular = any(free_surfaces(case.problem))
         self._left_out: list[str] = []
         self.given = Run(Level(0, "as given", {}), run(case, "as given"))
@@ -98,7 +101,7 @@ class Convergence:
             if len(runs) == count or not neighbours & set(runs):
                 continue
             try:
-                case = read_case(self._document, level.overrides)
+                case = self._prepare(self._document, level.overrides)
             except InputError as error:
                 if level.number > 0:
                     self._left_out.append(f"the run with {level.label} is left out: {error}")

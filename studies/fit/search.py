@@ -15,8 +15,7 @@ from clayfem.core.arrays import Floats
 from clayfem.studies.curves import HistoryCurves
 from clayfem.studies.fit.gauges import Gauge
 from clayfem.studies.fit.parameters import Parameters
-from clayfem.studies.runners.job import Outcome, Task
-from clayfem.studies.runners.workers import Progress, Runner
+from clayfem.studies.runners.tasks import Outcome, Runner, ShowProgress, Task
 
 # Of a coordinate. Clay at the corner of its yield surface is solved to some 3e-5 and no better.
 DIFFERENCE = 0.01
@@ -34,7 +33,7 @@ class FitFailedError(Exception):
 
 class Search:
     def __init__(
-        self, parameters: Parameters, gauges: list[Gauge], runner: Runner, progress: Progress
+        self, parameters: Parameters, gauges: list[Gauge], runner: Runner, progress: ShowProgress
     ) -> None:
         self.parameters, self.gauges = parameters, gauges
         self.point = parameters.start

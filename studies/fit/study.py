@@ -18,8 +18,8 @@ from clayfem.studies.fit.observational import Construction
 from clayfem.studies.fit.parameters import Parameters
 from clayfem.studies.fit.search import MOST_GAIN_LEFT, FitFailedError, Search
 from clayfem.studies.fit.uncertainty import Uncertainty, parameter_rows, product_text
-from clayfem.studies.runners.job import Outcome, Task, history_columns, job_of
-from clayfem.studies.runners.workers import Progress, Runner
+from clayfem.studies.runners.job import history_columns, job_of
+from clayfem.studies.runners.tasks import Outcome, Runner, ShowProgress, Task
 
 # While more than this share of the settlement is still to come, the last loads are held on, to
 # make the run ten times as long.
@@ -61,7 +61,7 @@ class Fit:
         self._fits_durations = any(key.lower().endswith("duration") for key in table.parameters)
         self._started = time.perf_counter()
 
-    def run(self, runner: Runner, progress: Progress) -> Fitted:
+    def run(self, runner: Runner, progress: ShowProgress) -> Fitted:
         """Raises FitFailedError."""
         search = Search(self.parameters, self.gauges, runner, progress)
         search.find()

@@ -16,7 +16,7 @@ from clayfem.core.arrays import Floats, Mask
 from clayfem.studies.curves import HistoryCurves
 from clayfem.studies.fit.parameters import Parameters
 from clayfem.studies.fit.search import Search
-from clayfem.studies.runners.job import Task
+from clayfem.studies.runners.tasks import Task
 from clayfem.studies.variables import Z_90
 
 MAX_PASSES = 7

@@ -6,19 +6,26 @@ import uuid
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
+from importlib.metadata import version
 from typing import Any
 
 from clayfem.core import threads
 from clayfem.core.errors import InputError
-from clayfem.studies.runners.job import Job, Outcome, Task, perform
-from clayfem.studies.runners.workers import WORKER_DIED, Runner, WorkersLostError
+from clayfem.studies.runners.tasks import (
+    WORKER_DIED,
+    Outcome,
+    Perform,
+    Runner,
+    Task,
+    WorkersLostError,
+)
 
 CONNECT_S, FIRST_WORKER_S = 10, 60
 _RESUME = "Mend the cluster, and give the same command again."
 
 
 @contextmanager
-def cluster_runner(job: Job, address: str) -> Iterator[Runner]:
+def cluster_runner(perform: Perform, address: str) -> Iterator[Runner]:
     try:
         import distributed
     except ImportError:
@@ -32,15 +39,15 @@ def cluster_runner(job: Job, address: str) -> Iterator[Runner]:
     log.setLevel(logging.CRITICAL + 1)
     try:
         with _connect(dask, address) as client:
-            _check_workers(client, job, address)
+            _check_workers(client, address)
             # A task, unlike scattered data, is made again if the workers that hold it die.
-            shared = client.submit(_unwrap, _Sealed(job), pure=False)
+            shared = client.submit(_unwrap, _Opaque(perform), pure=False)
             yield lambda tasks: _run(dask, client, shared, tasks)
     finally:
         log.setLevel(level)
 
 
-class _Sealed:
+class _Opaque:
     """Dask would walk through a dataclass and its tables, looking for its own objects."""
 
     def __init__(self, content: Any) -> None:
@@ -57,9 +64,8 @@ def _connect(dask: Any, address: str) -> Any:
         ) from None
 
 
-def _check_workers(client: Any, job: Job, address: str) -> None:
-    from importlib.metadata import version
-
+def _check_workers(client: Any, address: str) -> None:
+    ours = version("clayfem")
     try:
         client.wait_for_workers(1, timeout=FIRST_WORKER_S)
     except TimeoutError:
@@ -67,19 +73,21 @@ def _check_workers(client: Any, job: Job, address: str) -> None:
             f"scheduler: {address} has no workers. Start some with: dask worker {address}"
         ) from None
     for worker, found in client.run(version, "clayfem", on_error="return").items():
-        if isinstance(found, ImportError) or (isinstance(found, str) and found != job.version):
+        if isinstance(found, ImportError) or (isinstance(found, str) and found != ours):
             has = f"clayfem {found}" if isinstance(found, str) else "no clayfem"
             raise InputError(
-                f"scheduler: the worker at {worker} has {has}. Install clayfem {job.version} there."
+                f"scheduler: the worker at {worker} has {has}. Install clayfem {ours} there."
             )
 
 
-def _run(dask: Any, client: Any, job: Any, tasks: Sequence[Task]) -> Iterator[tuple[int, Outcome]]:
+def _run(
+    dask: Any, client: Any, perform: Any, tasks: Sequence[Task]
+) -> Iterator[tuple[int, Outcome]]:
     try:
-        sealed, name = [_Sealed(task) for task in tasks], f"clayfem-{uuid.uuid4().hex}"
+        wrapped, name = [_Opaque(task) for task in tasks], f"clayfem-{uuid.uuid4().hex}"
         keys = [f"{name}-{index}" for index in range(len(tasks))]
         ended = dask.as_completed(
-            client.map(_perform, sealed, key=keys, job=job) if tasks else [],
+            client.map(_perform, wrapped, key=keys, perform=perform) if tasks else [],
             loop=client.loop,
             with_results=True,
             raise_errors=False,
@@ -104,11 +112,11 @@ def _cause(error: object) -> str:
     return f"the cluster could not make a run: {str(error).rstrip('.')}. {_RESUME}"
 
 
-def _unwrap(sealed: _Sealed) -> Any:
-    return sealed.content
+def _unwrap(wrapped: _Opaque) -> Any:
+    return wrapped.content
 
 
-def _perform(task: _Sealed, job: Job) -> Outcome:
+def _perform(task: _Opaque, perform: Perform) -> Outcome:
     # Dask gives each task one core.
     os.environ.setdefault(threads.VARIABLE, "1")
-    return perform(job, task.content)
+    return perform(task.content)

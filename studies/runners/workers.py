@@ -4,7 +4,7 @@ import os
 import signal
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
@@ -12,18 +12,10 @@ from typing import Any
 
 from clayfem.core import threads
 from clayfem.core.errors import InputError
-from clayfem.studies.runners.job import Job, Outcome, Task, perform
+from clayfem.studies.runners.cluster import cluster_runner
+from clayfem.studies.runners.tasks import WORKER_DIED, Outcome, Perform, Runner, Task
 
-# Takes tasks, and yields each one's index and outcome as it ends.
-Runner = Callable[[Sequence[Task]], Iterator[tuple[int, Outcome]]]
-Progress = Callable[[float, str], None]
-
-WORKER_DIED = "its worker died each time that it was tried. It may need more memory."
 _LIBRARY_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-
-
-class WorkersLostError(Exception):
-    """No more runs can be made. The text says why."""
 
 
 @dataclass(frozen=True)
@@ -33,36 +25,36 @@ class Workers:
     count: int | None = None
     scheduler: str | None = None
 
-    def start(self, job: Job, most_at_once: int) -> AbstractContextManager[Runner]:
+    def start(self, perform: Perform, most_at_once: int) -> AbstractContextManager[Runner]:
         if self.count is not None and (type(self.count) is not int or self.count < 1):
             raise InputError(f"workers: {self.count} is out of range. Give 1 or more.")
         if self.scheduler is not None:
             if self.count is not None:
                 raise InputError("workers: a cluster brings its own. Give workers or scheduler.")
-            from clayfem.studies.runners.cluster import cluster_runner
-
-            return cluster_runner(job, self.scheduler)
+            return cluster_runner(perform, self.scheduler)
         cores = min(self.count or threads.core_count(), threads.core_count())
         if self.count is None and threads.VARIABLE in os.environ:
             cores = min(cores, threads.thread_count())
         processes = max(min(cores, most_at_once), 1)
         each = min(cores // processes, threads.MOST_THREADS)
-        return _this_process(job, each) if processes == 1 else _processes(job, processes, each)
+        return (
+            _this_process(perform, each) if processes == 1 else _processes(perform, processes, each)
+        )
 
 
 @contextmanager
-def _this_process(job: Job, thread_count: int) -> Iterator[Runner]:
+def _this_process(perform: Perform, thread_count: int) -> Iterator[Runner]:
     before = os.environ.get(threads.VARIABLE)
     os.environ[threads.VARIABLE] = str(thread_count)
     try:
-        yield lambda tasks: enumerate(perform(job, task) for task in tasks)
+        yield lambda tasks: enumerate(perform(task) for task in tasks)
     finally:
         del os.environ[threads.VARIABLE]
         os.environ.update({} if before is None else {threads.VARIABLE: before})
 
 
 @contextmanager
-def _processes(job: Job, count: int, thread_count: int) -> Iterator[Runner]:
+def _processes(perform: Perform, count: int, thread_count: int) -> Iterator[Runner]:
     """Each process is a pool of its own, so that its death costs one run and no other.
 
     Loky starts them afresh on every system, and without importing the user's script again.
@@ -75,10 +67,10 @@ def _processes(job: Job, count: int, thread_count: int) -> Iterator[Runner]:
     def submit(slot: int, task: Task) -> "Future[Outcome]":
         if pools[slot] is None:
             pools[slot] = ProcessPoolExecutor(
-                1, initializer=_enlist, initargs=(job, os.getpid()), env=limits
+                1, initializer=_start_worker, initargs=(perform, os.getpid()), env=limits
             )
         try:
-            future: Future[Outcome] = pools[slot].submit(_perform, task)
+            future: Future[Outcome] = pools[slot].submit(_perform_in_worker, task)
         except BrokenExecutor as error:  # It died while it was idle.
             future = Future()
             future.set_exception(error)
@@ -112,12 +104,12 @@ def _processes(job: Job, count: int, thread_count: int) -> Iterator[Runner]:
             pool.shutdown(kill_workers=True)
 
 
-_job: Job  # in a worker process
+_perform: Perform  # in a worker process
 
 
-def _enlist(job: Job, parent: int) -> None:
-    global _job
-    _job = job
+def _start_worker(perform: Perform, parent: int) -> None:
+    global _perform
+    _perform = perform
     # Ctrl-C reaches every process of the terminal, and it is the parent's to act on.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
@@ -133,5 +125,5 @@ def _end_with(parent: int) -> None:
         os._exit(1)
 
 
-def _perform(task: Task) -> Outcome:
-    return perform(_job, task)
+def _perform_in_worker(task: Task) -> Outcome:
+    return _perform(task)

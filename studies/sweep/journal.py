@@ -12,7 +12,8 @@ import numpy as np
 from clayfem.postprocess.files.folder import OutputFolder
 from clayfem.postprocess.files.own_files import append_whole
 from clayfem.studies.curves import HistoryCurves
-from clayfem.studies.runners.job import Job, Outcome
+from clayfem.studies.runners.job import Job
+from clayfem.studies.runners.tasks import Outcome
 
 JOURNAL = "finished-runs.jsonl"
 

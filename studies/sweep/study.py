@@ -14,8 +14,8 @@ from clayfem.inputs.build.case import Case
 from clayfem.postprocess.results import summary_head
 from clayfem.postprocess.scales import time_text
 from clayfem.studies.curves import TIME, time_grid
-from clayfem.studies.runners.job import Outcome, Task, job_of
-from clayfem.studies.runners.workers import Progress, Runner
+from clayfem.studies.runners.job import job_of
+from clayfem.studies.runners.tasks import Outcome, Runner, ShowProgress, Task
 from clayfem.studies.sweep.design import design_of
 from clayfem.studies.sweep.journal import Journal, run_keys
 from clayfem.studies.sweep.results import Result, results_of
@@ -65,7 +65,7 @@ class Sweep:
     def outcomes(self) -> list[Outcome]:
         return [self.known.get(key, _NOT_RUN) for key in self.keys]
 
-    def run(self, runner: Runner, journal: Journal | None, progress: Progress) -> None:
+    def run(self, runner: Runner, journal: Journal | None, progress: ShowProgress) -> None:
         waiting, started = self.waiting, time.perf_counter()
         keys, total = list(waiting), len(self.known) + len(waiting)
         progress(len(self.known) / total, f"{len(self.known)} of {total} runs")

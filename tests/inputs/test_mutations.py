@@ -9,8 +9,8 @@ import pytest
 import pyvista
 import tomlkit
 
+from clayfem.api.cases import prepare_case
 from clayfem.core.errors import InputError, blamed_on
-from clayfem.inputs.build.case import read_case
 from clayfem.inputs.build.element_case import read_element_test
 from clayfem.inputs.examples import example_files
 from clayfem.inputs.mesh.reader import read_mesh
@@ -46,7 +46,7 @@ def clear_error(path):
 
 @pytest.mark.parametrize(
     ("name", "read"),
-    [("terzaghi", read_case), ("tamura-sekine", read_case), ("triaxial", read_element_test)],
+    [("terzaghi", prepare_case), ("tamura-sekine", prepare_case), ("triaxial", read_element_test)],
 )
 def test_input_files(tmp_path, name, read):
     raw, path = example_files(name)[f"{name}.toml"], tmp_path / "input.toml"

@@ -6,7 +6,7 @@ from contextlib import suppress
 import pytest
 
 import clayfem
-from clayfem.inputs.build.case import read_case
+from clayfem.api.cases import prepare_case
 from clayfem.inputs.examples import example_command, example_files, example_titles
 from mutations import damaged, seeds
 from support import command, example
@@ -32,7 +32,7 @@ def test_each_command_draws_and_writes_a_material_that_run_takes(name, tmp_path,
     values = [line for line in text.splitlines() if " = " in line and not line.startswith("model")]
     assert all("# " in line for line in values)
     site = example("tank") | tomllib.loads(text)
-    read_case(site, {"mesh.divisions": [4, 2]})
+    prepare_case(site, {"mesh.divisions": [4, 2]})
     summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
     assert summary["status"] == "completed"
     assert summary["material"] == site["material"]["clay"]

@@ -3,7 +3,7 @@
 import pytest
 
 import clayfem
-from clayfem.inputs.build.case import read_case
+from clayfem.api.cases import prepare_case
 from clayfem.inputs.text.document import read_document
 from clayfem.studies.fit.study import Fit
 from clayfem.studies.sweep.study import Sweep
@@ -26,7 +26,7 @@ def test_a_damaged_table_is_read_or_refused(gauged, name, study):
     source, refused = gauged() | {"sweep": SWEEP}, []
     for chance in seeds(15):
         try:
-            study(read_case(source | {name: altered(source[name], chance)}))
+            study(prepare_case(source | {name: altered(source[name], chance)}))
         except clayfem.InputError as error:
             refused.append(str(error))
     assert refused

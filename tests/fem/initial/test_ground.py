@@ -6,7 +6,7 @@ import pytest
 from scipy.integrate import quad
 
 import clayfem
-from clayfem.inputs.build.case import read_case
+from clayfem.api.cases import prepare_case
 from sites import (
     CLAY,
     CV,
@@ -136,7 +136,7 @@ def test_a_slope_that_cannot_stand_is_refused(tmp_path):
 
 def test_level_ground_keeps_its_k0():
     problem = site(CLAY, DRAINED, initial={"surcharge": 20})
-    stress = read_case(problem).discretization.initial.stress
+    stress = prepare_case(problem).discretization.initial.stress
     assert stress[..., 0] == pytest.approx(0.55 * stress[..., 1])
 
 

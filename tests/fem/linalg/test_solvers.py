@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
+from clayfem.api.cases import prepare_case
 from clayfem.fem.linalg.factorizations import factorizations
-from clayfem.inputs.build.case import read_case
 from sites import CLAY, DAY, ELASTIC, footing, history, site
 
 
@@ -24,7 +24,7 @@ def solves(make, pattern):
 
 @pytest.fixture(scope="module")
 def discretization():
-    return read_case(
+    return prepare_case(
         footing(ELASTIC, {"duration": 0}, kind="rigid", divisions=[32, 28])
     ).discretization
 

@@ -7,8 +7,8 @@ import pytest
 from scipy.optimize import brentq
 
 import clayfem
+from clayfem.api.cases import prepare_case
 from clayfem.fem.analysis import Analysis
-from clayfem.inputs.build.case import read_case
 from sites import CLAY, CV, DAY, ELASTIC, MODULUS, end_of, history, refusal, site, terzaghi_degree
 from support import error_over_peak
 
@@ -159,7 +159,7 @@ def test_repeated_steps_make_the_answer_smooth_in_a_parameter():
     def run(factor, plan=None):
         stage = {"duration": 100 * DAY, "ramp": 10 * DAY, "loads": {"wide": 50}}
         soil = CLAY | {"permeability": 1e-8 * factor}
-        discretization = read_case(site(soil, stage, initial={"surcharge": 30})).discretization
+        discretization = prepare_case(site(soil, stage, initial={"surcharge": 30})).discretization
         analysis = Analysis(discretization, plan)
         states = list(analysis.states())
         return (

@@ -11,10 +11,10 @@ from pathlib import Path
 
 import pytest
 
-from clayfem.api.outcome import add_files, output_folder
 from clayfem.core.errors import InputError
 from clayfem.postprocess.files.csv_files import append_row, csv_text
 from clayfem.postprocess.files.folder import file_name
+from clayfem.postprocess.files.output import add_files, output_folder
 
 NAMES = ("history.csv", "fields/0.vtu", "report.html")
 

@@ -9,7 +9,7 @@ import pyvista
 
 import clayfem
 from clayfem.postprocess.files.stored import read_results
-from clayfem.postprocess.results import ResultsError
+from clayfem.postprocess.frames import ResultsError
 from support import example
 
 

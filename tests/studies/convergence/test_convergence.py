@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import clayfem
-from clayfem.inputs.build.case import read_case
+from clayfem.api.cases import prepare_case
 from clayfem.studies.convergence.estimate import Estimate, estimate
 from clayfem.studies.convergence.levels import mesh_levels
 from support import command, example
@@ -46,7 +46,7 @@ def test_too_few_values_give_no_verdict():
     ("divisions", "first"), [([8, 8], [1, 2]), ([20, 20], [1, -1]), ([70, 70], [-1, -2])]
 )
 def test_a_large_model_is_coarsened_and_not_refined(divisions, first):
-    case = read_case(example("terzaghi"), {"mesh.divisions": divisions})
+    case = prepare_case(example("terzaghi"), {"mesh.divisions": divisions})
     assert [level.number for level in mesh_levels(case, None)[:2]] == first
 
 

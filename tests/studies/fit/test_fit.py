@@ -6,7 +6,7 @@ import tomlkit
 from scipy.optimize import curve_fit
 
 import clayfem
-from clayfem.inputs.build.case import read_case
+from clayfem.api.cases import prepare_case
 from clayfem.studies.fit.observational import asaoka, hyperbolic
 from clayfem.studies.fit.search import Search
 from clayfem.studies.fit.study import Fit
@@ -107,7 +107,7 @@ def test_derivatives_are_free_of_the_noise_of_steps_and_meshes(gauged):
         {"name": "base", "material": "base", "thickness": 0.5},
     ]
     source["fit"]["parameters"] = {PERMEABILITY: source["fit"]["parameters"][PERMEABILITY]}
-    study = Fit(read_case(source))
+    study = Fit(prepare_case(source))
     with Workers(1).start(study.job, 1) as runner:
         search = Search(study.parameters, study.gauges, runner, lambda *_: None)
         search.record_steps(search.point)

@@ -10,10 +10,12 @@ import psutil
 import pytest
 
 import clayfem
+from clayfem.api.cases import prepare_case
 from clayfem.api.studies import sweep_case
+from clayfem.api.study_run import perform
 from clayfem.core.threads import core_count
-from clayfem.inputs.build.case import read_case
-from clayfem.studies.runners.job import Task, job_of, perform
+from clayfem.studies.runners.job import job_of
+from clayfem.studies.runners.tasks import Task
 from clayfem.studies.runners.workers import Workers
 from clayfem.studies.sweep.journal import read_journal
 from loopback import loopback_cluster
@@ -76,7 +78,7 @@ def test_a_cluster_may_lose_a_worker_and_even_its_scheduler(column, tmp_path):
                 process.kill()
                 process.wait()
 
-        case = read_case(column | SWEEP, {f"sweep.parameters.{YOUNG}.count": count})
+        case = prepare_case(column | SWEEP, {f"sweep.parameters.{YOUNG}.count": count})
         return sweep_case(case, output, Workers(scheduler=cluster.address), kill)[0]
 
     with loopback_cluster(2) as cluster:
@@ -91,7 +93,7 @@ def test_a_job_carries_its_files(column, tmp_path):
     table = tmp_path / "loads.csv"
     table.write_text("time (s),pressure (kPa)\n0,0\n1e5,50\n", encoding="utf-8")
     column["stage"] = [{"loads": {"fill": {"file": str(table)}}, "duration": 3e7}]
-    job = job_of(read_case(column), [SETTLEMENT])
+    job = job_of(prepare_case(column), [SETTLEMENT])
     table.unlink()
     assert perform(job, Task({})).curves.columns[SETTLEMENT][-1] == pytest.approx(0.05, rel=2e-3)
 
@@ -105,7 +107,7 @@ def test_no_more_workers_start_than_there_are_cores(column, monkeypatch):
         seen.append((os.environ["CLAYFEM_THREADS"], psutil.Process().children()))
 
     sweep_case(
-        read_case(column | {"sweep": {"parameters": {YOUNG: [8, 9]}}}), None, Workers(8), look
+        prepare_case(column | {"sweep": {"parameters": {YOUNG: [8, 9]}}}), None, Workers(8), look
     )
     assert seen == [("1", children)] * 3
     assert os.environ.get("CLAYFEM_THREADS") == before

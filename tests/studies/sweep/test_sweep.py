@@ -7,8 +7,8 @@ import tomlkit
 from scipy import stats
 
 import clayfem
+from clayfem.api.cases import prepare_case
 from clayfem.api.studies import sweep_case
-from clayfem.inputs.build.case import read_case
 from clayfem.studies.runners.workers import Workers
 from clayfem.studies.sweep.statistics import exceedance, sensitivity
 from clayfem.studies.sweep.study import Sweep
@@ -23,7 +23,7 @@ def sweep(column, output=None, **table):
 
 
 def design(column, **table):
-    return np.array(Sweep(read_case(column | {"sweep": table})).design.rows)
+    return np.array(Sweep(prepare_case(column | {"sweep": table})).design.rows)
 
 
 def test_a_grid_gives_a_row_for_each_combination(column, tmp_path):
@@ -128,7 +128,7 @@ def test_a_sweep_in_which_every_run_fails_is_stopped(column):
 def test_an_anisotropic_permeability_stays_so(column):
     column["material"]["clay"]["permeability"] = {"horizontal": "3e-7 cm/s", "vertical": 1e-9}
     table = {"parameters": {"material": {"clay": {"permeability": [2e-9]}}}}
-    settings = Sweep(read_case(column | {"sweep": table})).design.settings(0)
+    settings = Sweep(prepare_case(column | {"sweep": table})).design.settings(0)
     expected = {"horizontal": 6e-9, "vertical": 2e-9}
     assert settings["material.clay.permeability"] == pytest.approx(expected, rel=1e-9, abs=0)
 
@@ -141,14 +141,16 @@ def test_an_interrupted_sweep_resumes(column, tmp_path):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        sweep_case(read_case(source), tmp_path, Workers(1), interrupt)
+        sweep_case(prepare_case(source), tmp_path, Workers(1), interrupt)
     assert json.loads((tmp_path / "summary.json").read_bytes())["status"] == "stopped"
     assert (tmp_path / "runs.csv").read_text("utf-8").count("completed") == 3
     journal = tmp_path / "finished-runs.jsonl"
     journal.write_bytes(journal.read_bytes()[:-30])  # as a kill might leave it
 
     labels = []
-    resumed, _ = sweep_case(read_case(source), tmp_path, Workers(1), lambda *a: labels.append(a[1]))
+    resumed, _ = sweep_case(
+        prepare_case(source), tmp_path, Workers(1), lambda *a: labels.append(a[1])
+    )
     assert [label[:6] for label in labels] == ["2 of 4", "3 of 4", "4 of 4"]
     fresh = clayfem.sweep(source, workers=1)
     assert (resumed.table["fill.settlement_m"] == fresh.table["fill.settlement_m"]).all()

@@ -8,8 +8,6 @@ summary.json and `history` holds the columns of table.csv.
 import os
 from collections.abc import Sequence
 
-from clayfem.api.lab_outcome import blaming, started
-from clayfem.api.outcome import Output
 from clayfem.core.errors import InputError
 from clayfem.lab.methods import anisotropy, bender, disturbance, oedometer, simple_shear, triaxial
 from clayfem.lab.methods.compression import interpret_compression
@@ -18,6 +16,7 @@ from clayfem.lab.methods.load_step import Consolidation
 from clayfem.lab.methods.restoration import restore
 from clayfem.lab.readers import compression, shear, stiffness
 from clayfem.lab.readers.sheet import File
+from clayfem.lab.reduction import blaming, started
 from clayfem.lab.reports.anisotropy import anisotropy_findings
 from clayfem.lab.reports.bender import bender_findings
 from clayfem.lab.reports.disturbance import backward_findings, forward_findings, refit_findings
@@ -26,6 +25,7 @@ from clayfem.lab.reports.oedometer import oedometer_findings
 from clayfem.lab.reports.plasticity import plasticity_findings
 from clayfem.lab.reports.simple_shear import shear_findings
 from clayfem.lab.reports.triaxial import triaxial_findings
+from clayfem.postprocess.files.output import Output
 from clayfem.postprocess.results import Results
 
 _CLAY = ("friction_angle", "k0_nc", "poisson", "kappa")
@@ -34,15 +34,17 @@ _CLAY = ("friction_angle", "k0_nc", "poisson", "kappa")
 def lab_oedometer(file: File, output: Output = None, **options: object) -> Results:
     """lambda, kappa and the preconsolidation stress from a compression curve; cv, permeability
     and creep from readings in time."""
-    with started("oedometer", "Compression test", file, options) as job:
-        settings = job.settings
+    with started("oedometer", "Compression test", file, options) as reduction:
+        settings = reduction.settings
         sheet = compression.open_test(file, settings)
         if compression.is_one_step(sheet):
-            return job.finish(step_findings(Consolidation.of(compression.read_step(sheet))), output)
+            return reduction.finish(
+                step_findings(Consolidation.of(compression.read_step(sheet))), output
+            )
         curve, is_isotropic, logged = compression.read_curve(sheet)
         in_situ, bounds = settings.number("in_situ"), settings.value("virgin_range")
         virgin = interpret_compression(curve, bounds and (min(bounds), max(bounds)), in_situ)
-        test = oedometer.interpret(curve, virgin, is_isotropic, job.given(*_CLAY))
+        test = oedometer.interpret(curve, virgin, is_isotropic, reduction.given(*_CLAY))
         steps = []
         if path := settings.value("step"):
             with blaming(path):
@@ -55,18 +57,18 @@ def lab_oedometer(file: File, output: Output = None, **options: object) -> Resul
                 steps.append(Consolidation.of(step))
             except LabError as error:
                 settings.warnings.append(f"{step.name} gives no cv: {error}")
-        return job.finish(oedometer_findings(test, steps, in_situ), output)
+        return reduction.finish(oedometer_findings(test, steps, in_situ), output)
 
 
 def lab_disturbance(file: File | None = None, output: Output = None, **options: object) -> Results:
     """With a file, the undisturbed clay from a disturbed sample's curve, or with `refit` the
     method's constants. Without one, the curve that a disturbed sample would have."""
-    with started("disturbance", "Sample disturbance", file, options) as job:
-        settings = job.settings
+    with started("disturbance", "Sample disturbance", file, options) as reduction:
+        settings = reduction.settings
         if file is not None and settings.value("refit"):
             samples = compression.read_known_samples(file, settings)
             tests = [(one, *curve.first_loading) for one, curve in samples.values()]
-            return job.finish(refit_findings(disturbance.refit(tests), samples), output)
+            return reduction.finish(refit_findings(disturbance.refit(tests), samples), output)
         own = settings.value("constants")
         constants = compression.read_constants(own) if own else disturbance.HONMOKU
         if file is None:
@@ -76,7 +78,7 @@ def lab_disturbance(file: File | None = None, output: Output = None, **options: 
             )
             sample = disturbance.Sample.checked(past, residual, e0, constants)
             index, at = settings.number("compression_index"), settings.value("at")
-            return job.finish(forward_findings(sample, index, at), output)
+            return reduction.finish(forward_findings(sample, index, at), output)
         curve = compression.read_curve(compression.open_test(file, settings))[0]
         found = restore(
             *curve.first_loading,
@@ -85,13 +87,15 @@ def lab_disturbance(file: File | None = None, output: Output = None, **options: 
             residual=settings.number("residual"),
             own_clay=bool(own),
         )
-        return job.finish(backward_findings(found, curve, bool(own), job.given(*_CLAY)), output)
+        return reduction.finish(
+            backward_findings(found, curve, bool(own), reduction.given(*_CLAY)), output
+        )
 
 
 def lab_simple_shear(file: File, output: Output = None, **options: object) -> Results:
     """Corrected stresses, each cycle's strength and disturbance, and Hvorslev's parameters."""
-    with started("simple-shear", "Simple shear test", file, options) as job:
-        settings = job.settings
+    with started("simple-shear", "Simple shear test", file, options) as reduction:
+        settings = reduction.settings
         readings = shear.read_simple_shear(file, settings)
         test = simple_shear.interpret_shear(
             readings,
@@ -99,7 +103,7 @@ def lab_simple_shear(file: File, output: Output = None, **options: object) -> Re
             settings.number("preconsolidation"),
             round(settings.number_or("cycles", 4)),
         )
-        return job.finish(shear_findings(test, job.given("poisson")), output)
+        return reduction.finish(shear_findings(test, reduction.given("poisson")), output)
 
 
 def lab_bender(files: File | Sequence[File], output: Output = None, **options: object) -> Results:
@@ -107,40 +111,52 @@ def lab_bender(files: File | Sequence[File], output: Output = None, **options: o
     paths = [files] if isinstance(files, str | os.PathLike) else list(files)
     if not paths:
         raise InputError("no file is named. Give one or more.")
-    with started("bender", "Bender elements", paths[0], options) as job:
-        settings, shots = job.settings, []
+    with started("bender", "Bender elements", paths[0], options) as reduction:
+        settings, shots = reduction.settings, []
         distance = settings.need("distance", "a velocity needs the length of the wave's path")
         for path in paths:
             with blaming(path):
                 traces = stiffness.read_traces(path, settings)
                 shots += [bender.shot(one, settings.number_or("delay", 0.0)) for one in traces]
         density = settings.number("density")
-        return job.finish(bender_findings(shots, distance, density, job.given("poisson")), output)
+        return reduction.finish(
+            bender_findings(shots, distance, density, reduction.given("poisson")), output
+        )
 
 
 def lab_anisotropy(file: File | None = None, output: Output = None, **options: object) -> Results:
     """Moduli by direction, and the drained constants of a cross-anisotropic material."""
-    with started("anisotropy", "Stiffness anisotropy", file, options) as job:
-        settings = job.settings
+    with started("anisotropy", "Stiffness anisotropy", file, options) as reduction:
+        settings = reduction.settings
         tests = [] if file is None else stiffness.read_measurements(file, settings)
         found = anisotropy.compare(tests, settings.number("stress"), settings.number("e0"))
         found.moduli.update(stiffness.given_moduli(settings))
         if not found.moduli:
             raise InputError("no modulus is given. Name a file of tests, or give the moduli.")
-        return job.finish(anisotropy_findings(found, job.given("poisson_vh", "poisson_hh")), output)
+        return reduction.finish(
+            anisotropy_findings(found, reduction.given("poisson_vh", "poisson_hh")), output
+        )
 
 
 def lab_plasticity(output: Output = None, **options: object) -> Results:
     """G0, the modulus and damping curves, and a first clay, from `ip` and `stress`."""
-    with started("plasticity", "Estimates from plasticity", None, options) as job:
-        ip, stress = (job.settings.need(name, "a value is missing") for name in ("ip", "stress"))
-        return job.finish(plasticity_findings(ip, stress), output)
+    with started("plasticity", "Estimates from plasticity", None, options) as reduction:
+        ip, stress = (
+            reduction.settings.need(name, "a value is missing") for name in ("ip", "stress")
+        )
+        return reduction.finish(plasticity_findings(ip, stress), output)
 
 
 def lab_triaxial(file: File, output: Output = None, **options: object) -> Results:
     """M and the strength exponent, from undrained strengths at several OCRs."""
-    with started("triaxial", "Triaxial strengths", file, options) as job:
-        tests, k0 = shear.read_strengths(file, job.settings), job.settings.number_or("k0", 1.0)
+    with started("triaxial", "Triaxial strengths", file, options) as reduction:
+        tests, k0 = (
+            shear.read_strengths(file, reduction.settings),
+            reduction.settings.number_or("k0", 1.0),
+        )
         fit = triaxial.fit_strength(tests.ocr, tests.su / tests.stress)
-        ratio, index = triaxial.critical_ratio(fit, k0), job.settings.number("compression_index")
-        return job.finish(triaxial_findings(tests, fit, ratio, k0, index), output)
+        ratio, index = (
+            triaxial.critical_ratio(fit, k0),
+            reduction.settings.number("compression_index"),
+        )
+        return reduction.finish(triaxial_findings(tests, fit, ratio, k0, index), output)

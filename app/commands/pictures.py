@@ -1,4 +1,4 @@
-"""`clayfem figure`."""
+"""`clayfem report` and `clayfem figure`."""
 
 from argparse import Namespace
 from pathlib import Path
@@ -7,8 +7,12 @@ from clayfem.commands import options as shared
 
 
 def add_to(commands: shared.Commands) -> None:
+    job = "make a run's report again, or lay several runs over each other"
+    parser = shared.add_command(commands, "report", job, _report)
+    shared.add_results(parser, "the run's own; for several, overlay", several=True)
+
     job = "save the report's figures as PNG, SVG or PDF"
-    parser = shared.add_command(commands, "figure", job, execute)
+    parser = shared.add_command(commands, "figure", job, _figure)
     shared.add_results(parser, "figures", several=True)
     parser.add_argument("--list", action="store_true", help="only list the figures' names")
     parser.add_argument(
@@ -20,7 +24,14 @@ def add_to(commands: shared.Commands) -> None:
     )
 
 
-def execute(options: Namespace) -> None:
+def _report(options: Namespace) -> None:
+    from clayfem.api.pictures import report
+
+    output = options.output or (Path("overlay") if len(options.runs) > 1 else None)
+    print(f"Wrote {report(options.runs, output)}")
+
+
+def _figure(options: Namespace) -> None:
     from clayfem.api.pictures import figures, picture_folder
     from clayfem.core.errors import InputError
     from clayfem.core.parameters import suggestion

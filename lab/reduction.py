@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from clayfem.api.outcome import Output, output_folder
 from clayfem.core.errors import InputError, blamed_on
 from clayfem.inputs.schema.files import InputFile, validate
 from clayfem.lab.methods.assumptions import Parameters
@@ -15,11 +14,14 @@ from clayfem.lab.readers.sheet import File
 from clayfem.lab.reports.findings import MATERIAL, PICTURE, TABLE, Findings
 from clayfem.postprocess.charts.figure import chart_figure, save_figure
 from clayfem.postprocess.files.csv_files import columns_as_csv
+from clayfem.postprocess.files.output import Output, output_folder
 from clayfem.postprocess.page import REPORT
 from clayfem.postprocess.results import Results, summary_head
 
 
-class Job:
+class Reduction:
+    """The reduction of one test's readings, from its options to its files."""
+
     def __init__(self, title: str, settings: Settings) -> None:
         self.title, self.settings = title, settings
 
@@ -75,10 +77,10 @@ class Job:
 @contextmanager
 def started(
     method: str, title: str, file: File | None, options: Mapping[str, object]
-) -> Iterator[Job]:
+) -> Iterator[Reduction]:
     with blaming(file):
         title = title if file is None else f"{title}: {Path(file).name}"
-        yield Job(title, Settings(method, options))
+        yield Reduction(title, Settings(method, options))
 
 
 @contextmanager

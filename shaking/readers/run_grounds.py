@@ -1,16 +1,16 @@
 """The grounds that a shaking file takes from a run."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
-from clayfem.api.analysis import run_case
 from clayfem.core.parameters import ParameterError, known_as, suggestion
-from clayfem.inputs.build.case import read_case
 from clayfem.postprocess.files.stored import read_results
+from clayfem.postprocess.frames import ResultsError
 from clayfem.postprocess.quantities.sampling import snapshot_at
 from clayfem.postprocess.quantities.snapshot import Snapshot
-from clayfem.postprocess.results import Results, ResultsError, frames_of, record_of
+from clayfem.postprocess.results import Results, frames_of, record_of
 from clayfem.postprocess.scales import KILOPASCAL, time_text
 from clayfem.shaking.readers import run_column
 from clayfem.shaking.readers.case import ShakingCase
@@ -19,10 +19,13 @@ from clayfem.shaking.readers.schema import StateTable
 from clayfem.shaking.response.column import GRAVITY
 from clayfem.shaking.response.ground import Ground
 
+# Runs an input file, and keeps its fields at these times as well.
+Consolidate = Callable[[Path, set[float]], Results]
 
-def grounds_from_run(case: ShakingCase, path: Path) -> list[Ground]:
-    """`path` is a folder of results, or an input file, which is run here."""
-    results = _results(case, path)
+
+def grounds_from_run(case: ShakingCase, path: Path, consolidate: Consolidate) -> list[Ground]:
+    """`path` is a folder of results, or an input file, which `consolidate` runs."""
+    results = _results(case, path, consolidate)
     site, grounds = record_of(results).ground, []
     for state in case.file.state or [
         StateTable(name="at the start", time=0.0),
@@ -61,16 +64,9 @@ def grounds_from_run(case: ShakingCase, path: Path) -> list[Ground]:
     return grounds
 
 
-def _results(case: ShakingCase, path: Path) -> Results:
+def _results(case: ShakingCase, path: Path, consolidate: Consolidate) -> Results:
     if path.is_file() or path.suffix == ".toml":
-        run = read_case(path, {"output.fields": True})
-        end = run.problem.duration
-        asked = {one.time for one in case.file.state if one.time and one.time < end}
-        if asked and not run.file.solver.times:
-            run = read_case(
-                run.document, {"output.times": sorted({*run.file.output.times, *asked})}
-            )
-        results = run_case(run, None)
+        results = consolidate(path, {state.time for state in case.file.state if state.time})
     else:
         try:
             results = read_results(path)

@@ -1,0 +1,18 @@
+"""A case that is ready to run."""
+
+from collections.abc import Mapping
+
+from clayfem.core.errors import blamed_on
+from clayfem.fem.initial.equilibrium import balance_initial_state
+from clayfem.inputs.build.case import Case, read_case
+from clayfem.inputs.build.stage_checks import check_stages
+from clayfem.inputs.text.document import Document, Source
+
+
+def prepare_case(source: Source | Document, overrides: Mapping[str, object] | None = None) -> Case:
+    """Read the input, check its stages and equilibrate its initial state. Raises InputError."""
+    case = read_case(source, overrides)
+    with blamed_on(case.document.source, case.document.data):
+        check_stages(case.discretization)
+        balance_initial_state(case.discretization)
+    return case

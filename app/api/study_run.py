@@ -1,0 +1,80 @@
+"""One run of a fit or a sweep, as a worker makes it."""
+
+import time
+from collections.abc import Iterator
+from functools import cache
+from importlib.metadata import version
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from clayfem.api.cases import prepare_case
+from clayfem.core.errors import InputError
+from clayfem.fem.analysis import Analysis, CannotContinueError
+from clayfem.models import LAWS
+from clayfem.postprocess.quantities.history import History
+from clayfem.postprocess.scales import time_text
+from clayfem.studies.curves import HistoryCurves
+from clayfem.studies.runners.job import Job, unpacked
+from clayfem.studies.runners.tasks import Outcome, Task
+
+
+def perform(job: Job, task: Task) -> Outcome:
+    """Whatever goes wrong is the outcome of this run, and no other run suffers from it."""
+    if job.version != _version():
+        cause = f"its worker has clayfem {_version()}. Install {job.version} there."
+        return Outcome(None, "lost", cause)
+    LAWS.update(job.laws)
+    try:
+        return _analyse(job, task)
+    except InputError as error:
+        return Outcome(None, "refused", " ".join(_without_source(error)))
+    except MemoryError:
+        return Outcome(None, "lost", "its worker ran out of memory.")
+    except Exception as error:
+        return Outcome(None, "failed", f"{type(error).__name__}: {error}")
+
+
+def _without_source(error: InputError) -> Iterator[str]:
+    return (line.removeprefix("input: ") for line in str(error).splitlines())
+
+
+def _analyse(job: Job, task: Task) -> Outcome:
+    started = time.perf_counter()
+    with unpacked(job, task) as (tables, overrides):
+        case = prepare_case(tables, overrides)
+    discretization, stages = case.discretization, case.problem.stages
+    analysis, history = Analysis(discretization, plan=task.plan), History(discretization)
+    rows, corners, last_rows, loadings = list[list[Any]](), list[int](), [0] * len(stages), {}
+    try:
+        for state in analysis.states():
+            row = history.row(state)
+            if not state.is_steady:
+                loadings[rows[corners[-1]][0]] = state.time
+            if state.ends_segment:
+                corners.append(len(rows))
+            last_rows[state.stage] = len(rows)
+            rows.append([state.time, *(row[name] for name in job.columns)])
+            # The second step beyond the time is needed to interpolate up to it.
+            if len(rows) > 1 and rows[-2][0] > task.until:
+                break
+    except CannotContinueError as error:
+        moment = f'at {time_text(rows[-1][0])} in stage "{stages[analysis.stage].name}"'
+        return Outcome(None, "stopped", f"{moment}: {error}", wall_s=time.perf_counter() - started)
+    # A stage whose condition holds at once has no row of its own.
+    stage_ends = dict(zip((one.name for one in stages), accumulate(last_rows, max), strict=True))
+    times, *columns = np.array(rows).T
+    return Outcome(
+        HistoryCurves(times, dict(zip(job.columns, columns, strict=True)), corners, stage_ends),
+        warnings=[*case.warnings, *analysis.warnings()],
+        wall_s=time.perf_counter() - started,
+        loadings=list(loadings.items()),
+        plan=analysis.plan if task.keeps_plan else None,
+        nodes=None if task.plan is None else discretization.problem.mesh.nodes,
+    )
+
+
+@cache
+def _version() -> str:
+    return version("clayfem")
