@@ -7,7 +7,7 @@ from pathlib import Path
 
 from clayfem.core.errors import InputError, blamed_on
 from clayfem.inputs.schema.files import InputFile, validate
-from clayfem.lab.methods.assumptions import Parameters
+from clayfem.lab.methods.assumptions import SourcedValues
 from clayfem.lab.methods.fitting import LabError
 from clayfem.lab.readers.settings import Settings
 from clayfem.lab.readers.sheet import File
@@ -25,7 +25,7 @@ class Reduction:
     def __init__(self, title: str, settings: Settings) -> None:
         self.title, self.settings = title, settings
 
-    def given(self, *names: str) -> Parameters:
+    def given(self, *names: str) -> SourcedValues:
         values = {name: self.settings.number(name) for name in names}
         return {name: (value, "given") for name, value in values.items() if value is not None}
 

@@ -17,14 +17,14 @@ from clayfem.shaking.readers.run_grounds import Consolidate, grounds_from_run
 from clayfem.shaking.reports import tables
 from clayfem.shaking.reports.inverse_sections import FRAGMENT, fitted_column
 from clayfem.shaking.reports.report import ShakingResults, shaking_page
-from clayfem.shaking.response.analysis import Shaken, shake_all
-from clayfem.shaking.response.ground import Cutter, Ground
+from clayfem.shaking.response.analysis import ForwardResults, shake_all
+from clayfem.shaking.response.ground import Discretizer, SoilProfile
 
 _FAILURES_TOLD = 5
 
 
 class _Products(NamedTuple):
-    found: Shaken | Inversion
+    found: ForwardResults | Inversion
     tables: dict[str, tables.Columns]
     summary: dict[str, Any]
     texts: dict[str, str]
@@ -35,11 +35,11 @@ def shake_case(case: ShakingCase, output: Output, consolidate: Consolidate) -> S
     with blamed_on(case.document.source, case.document.data):
         grounds = _grounds(case, consolidate)
         layers.check_grounds(file, case.soils, grounds)
-        cutter = layers.cutter_of(file, case.soils, grounds)
+        discretizer = layers.discretizer_of(file, case.soils, grounds)
     if case.sensors:
-        found, columns, numbers, texts = _inverse(case, case.sensors, cutter, grounds[0])
+        found, columns, numbers, texts = _inverse(case, case.sensors, discretizer, grounds[0])
     else:
-        found, columns, numbers, texts = _forward(case, cutter, grounds)
+        found, columns, numbers, texts = _forward(case, discretizer, grounds)
     reasons = [f"at {failure}" for failure in found.failures[:_FAILURES_TOLD]]
     if untold := len(found.failures) - len(reasons):
         reasons.append(f"{untold} more are in the summary.")
@@ -61,23 +61,25 @@ def shake_case(case: ShakingCase, output: Output, consolidate: Consolidate) -> S
     return ShakingResults(columns, summary, folder.path if folder else None)
 
 
-def _grounds(case: ShakingCase, consolidate: Consolidate) -> list[Ground]:
+def _grounds(case: ShakingCase, consolidate: Consolidate) -> list[SoilProfile]:
     if case.file.column.run is None:
         return [layers.listed_ground(case.file)]
     return grounds_from_run(case, case.document.beside(case.file.column.run), consolidate)
 
 
-def _forward(case: ShakingCase, cutter: Cutter, grounds: list[Ground]) -> _Products:
-    sites, factor = cutter.sites(grounds, case.file.column.first_frequency)
+def _forward(case: ShakingCase, discretizer: Discretizer, grounds: list[SoilProfile]) -> _Products:
+    sites, factor = discretizer.sites(grounds, case.file.column.first_frequency)
     case.warnings += layers.site_cautions(sites, factor, case.soils)
     shaken = shake_all(sites, case.shakings, case.iteration, case.wanted)
     numbers = {"g0_factor": factor, **tables.forward_summary(shaken)}
     return _Products(shaken, tables.forward_tables(shaken), numbers, {})
 
 
-def _inverse(case: ShakingCase, sensors: Sensors, cutter: Cutter, ground: Ground) -> _Products:
+def _inverse(
+    case: ShakingCase, sensors: Sensors, discretizer: Discretizer, ground: SoilProfile
+) -> _Products:
     column, limit = case.file.column, case.file.solver.strain_limit
-    inversion = invert(ground, cutter, sensors, column.first_frequency, limit)
+    inversion = invert(ground, discretizer, sensors, column.first_frequency, limit)
     texts = {}
     if inversion.fits:
         texts[FRAGMENT] = fitted_column(inversion, case.soils, *layers.column_tables(case.file))

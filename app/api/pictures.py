@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     import pyvista
     from matplotlib.figure import Figure
 
-Run: TypeAlias = Results | str | os.PathLike[str]
-Runs: TypeAlias = Run | Sequence[Run] | Mapping[str, Run]
+RunSource: TypeAlias = Results | str | os.PathLike[str]
+RunSources: TypeAlias = RunSource | Sequence[RunSource] | Mapping[str, RunSource]
 
 
 def read_results(folder: str | os.PathLike[str]) -> Results:
@@ -34,7 +34,7 @@ def read_results(folder: str | os.PathLike[str]) -> Results:
         return stored.read_results(Path(folder))
 
 
-def report(runs: Runs, output: Output = None) -> Path:
+def report(runs: RunSources, output: Output = None) -> Path:
     """Write report.html, and give its path.
 
     `runs` is one run's results or folder; or a list of them, or a dictionary by name, to lay them
@@ -56,7 +56,7 @@ def report(runs: Runs, output: Output = None) -> Path:
     return path / REPORT
 
 
-def figures(runs: Runs, times: Sequence[float | str] = ()) -> Mapping[str, "Figure"]:
+def figures(runs: RunSources, times: Sequence[float | str] = ()) -> Mapping[str, "Figure"]:
     """The report's figures by name, each as a matplotlib figure. `runs` is as for `report`.
 
     `times`, in s or as in "3 h", are those of the profiles and contours.
@@ -66,7 +66,7 @@ def figures(runs: Runs, times: Sequence[float | str] = ()) -> Mapping[str, "Figu
 
 
 def cutaway(
-    run: Run, time: float | str | None = None, *, magnification: float = 1.0
+    run: RunSource, time: float | str | None = None, *, magnification: float = 1.0
 ) -> "pyvista.PolyData":
     """The surface of the ground in 3D, in m, with the fields at `time` (by default, the last).
 
@@ -81,7 +81,7 @@ def cutaway(
     return ground_body(view, snapshot, magnification)
 
 
-def views_of(runs: Runs) -> dict[str, RunView]:
+def views_of(runs: RunSources) -> dict[str, RunView]:
     named = _named(runs)
     with refusing():
         units = Units.for_runs([*named.values()])
@@ -124,7 +124,7 @@ def _holds_results(path: Path) -> bool:
     return (path / SUMMARY).exists()
 
 
-def _named(runs: Runs) -> dict[str, Results]:
+def _named(runs: RunSources) -> dict[str, Results]:
     """Runs go by their folders' names, or else by their numbers."""
     given = [runs] if isinstance(runs, Results | str | os.PathLike) else runs
     listed = given.values() if isinstance(given, Mapping) else given

@@ -92,7 +92,7 @@ def compare(python, file):
     """A row of the table, and pyStrata's spectrum."""
     case = read_shaking(file)
     grounds = [layers.listed_ground(case.file)]
-    column = layers.cutter_of(case.file, case.soils, grounds).sites(grounds, None)[0][0].column
+    column = layers.discretizer_of(case.file, case.soils, grounds).sites(grounds, None)[0][0].column
     jobs = [
         refined(job_for(case, column, same_modulus, CONVERGED)),
         refined(job_for(case, column, np.asarray, CONVERGED)),

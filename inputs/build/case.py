@@ -22,7 +22,7 @@ from clayfem.inputs.limits import check_element_count
 from clayfem.inputs.mesh.generator import generate_mesh
 from clayfem.inputs.mesh.reader import mesh_named_by
 from clayfem.inputs.schema.files import RunFile, validate
-from clayfem.inputs.tabular.measured import Measurement, read_measurements
+from clayfem.inputs.tabular.measured import GaugeSeries, read_measurements
 from clayfem.inputs.text.document import Document, Source, read_document
 
 
@@ -32,7 +32,7 @@ class Case:
     file: RunFile
     discretization: Discretization
     warnings: tuple[str, ...]
-    measurements: tuple[Measurement, ...] = ()
+    measurements: tuple[GaugeSeries, ...] = ()
 
     @property
     def problem(self) -> Problem:

@@ -12,14 +12,14 @@ from clayfem.inputs.text.units import is_known_unit
 _BRACKETED = re.compile(r"[(\[][^()\[\]]*[)\]]")
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     notes: list[Row]
     names: list[str]  # empty without a header
     units: list[str]
     body: list[Row]
 
 
-def find_layout(rows: list[Row], separator: str, source: str) -> Layout:
+def find_layout(rows: list[Row], separator: str, source: str) -> TableLayout:
     start = _first_reading(rows, source)
     above, rest = rows[:start], [row for row in rows[start:] if not row.comment]
     width = max(len(row.cells) for row in rest[:50] if _values(row))
@@ -47,7 +47,7 @@ def find_layout(rows: list[Row], separator: str, source: str) -> Layout:
             f"{source}: {len(units)} units stand over {width} columns. Write - where there is none."
         )
     body, remarks = _readings(rest, names, width, separator, source)
-    return Layout(above + remarks, names, units, body)
+    return TableLayout(above + remarks, names, units, body)
 
 
 def _values(row: Row) -> tuple[int, ...]:

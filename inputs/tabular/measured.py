@@ -16,11 +16,11 @@ from clayfem.inputs.text.document import Document
 from clayfem.inputs.text.units import convert, is_known_unit
 
 if TYPE_CHECKING:
-    from clayfem.inputs.tabular.table import Column, DataTable
+    from clayfem.inputs.tabular.table import DataColumn, DataTable
 
 
 @dataclass(frozen=True)
-class Measurement:
+class GaugeSeries:
     """Readings in order of time, with the gaps left out."""
 
     name: str
@@ -38,10 +38,10 @@ def read_measurements(
     document: Document,
     places: Mapping[str, list[str]],
     water_unit_weight: float,
-) -> tuple[Measurement, ...]:
+) -> tuple[GaugeSeries, ...]:
     """`places` holds the names of each "probe" and "load"."""
     tables: dict[Path, DataTable] = {}
-    found: dict[str, Measurement] = {}
+    found: dict[str, GaugeSeries] = {}
     for index, entry in enumerate(entries):
         from clayfem.inputs.tabular.table import read_table
 
@@ -67,7 +67,7 @@ def read_measurements(
 
 def _measurement(
     entry: MeasuredTable, path: Path, table: "DataTable", place: str, water_unit_weight: float
-) -> Measurement:
+) -> GaugeSeries:
     wanted, column = QUANTITIES[entry.kind][entry.quantity], table.column(entry.column)
     unit = entry.unit or column.unit
     # A piezometer is often read as a head of water.
@@ -100,7 +100,7 @@ def _measurement(
         accuracy = _converted("accuracy", entry.accuracy, "" if is_share else wanted, head)
         if accuracy <= 0:
             raise ParameterError("accuracy", "it is not above zero. Raise it, or leave it out.")
-    return Measurement(
+    return GaugeSeries(
         entry.name or column.name,
         f"{place}.{entry.quantity}_{wanted}",
         times[rows],
@@ -131,7 +131,7 @@ def _converted(key: str, amount: float | str, wanted: str, head: float | None = 
         raise fault from None
 
 
-def _times(entry: MeasuredTable, table: "DataTable", readings: "Column") -> Floats:
+def _times(entry: MeasuredTable, table: "DataTable", readings: "DataColumn") -> Floats:
     if entry.time:
         clock = table.column(entry.time)
     else:

@@ -32,7 +32,7 @@ Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class Column:
+class DataColumn:
     source: str
     label: str  # the whole heading; "column 2" without one
     name: str  # the heading without its unit
@@ -183,14 +183,14 @@ class Column:
 @dataclass(frozen=True)
 class DataTable:
     source: str
-    columns: tuple[Column, ...]
+    columns: tuple[DataColumn, ...]
     has_header: bool
     notes: tuple[tuple[str, ...], ...]  # the cells of title, setting and comment rows
 
     def __len__(self) -> int:
         return len(self.columns[0].cells)
 
-    def column(self, key: str | int) -> Column:
+    def column(self, key: str | int) -> DataColumn:
         """By its heading, with or without the unit and in any case, or by its number from 1."""
         for spell in (str, _words):
             wanted = spell(cell.plain(str(key)))
@@ -207,15 +207,15 @@ class DataTable:
         mend = suggestion(str(key), [column.label for column in self.columns])
         raise InputError(f'{self.source}: there is no column "{key}". {mend}')
 
-    def matching(self, *patterns: str) -> list[Column]:
-        """The columns that the first fruitful pattern finds. It searches a heading's words, in
+    def matching(self, *patterns: str) -> list[DataColumn]:
+        """The columns that the first matching pattern finds. It searches a heading's words, in
         lower case and parted by single spaces: "VoidRatio_final" is "void ratio final"."""
         for pattern in patterns if self.has_header else ():
             if found := [c for c in self.columns if re.search(pattern, _words(c.label))]:
                 return found
         return []
 
-    def find(self, what: str, *patterns: str) -> Column:
+    def find(self, what: str, *patterns: str) -> DataColumn:
         """The one column that holds `what`."""
         found = self.matching(*patterns)
         if len(found) == 1:
@@ -224,7 +224,7 @@ class DataTable:
         cause = "more than one" if found else "none"
         raise InputError(f"{self.source}: {cause} of {labels} looks like {what}. Name its column.")
 
-    def setting(self, pattern: str) -> Column | None:
+    def setting(self, pattern: str) -> DataColumn | None:
         """A value above the table, as in "Height (mm),20" or "Height: 20 mm", as a column."""
         for note in self.notes:
             cells = [
@@ -279,7 +279,7 @@ def read_table(path: str | os.PathLike[str]) -> DataTable:
     marks = cell.decimal_marks(text for cells in grid for text in cells[:: len(body) // 2000 + 1])
     if not marks and separator in (";", ","):
         marks = {","} if separator == ";" and "," in "".join(map("".join, grid)) else set()
-    columns: list[Column] = []
+    columns: list[DataColumn] = []
     for index, cells in enumerate(grid):
         label, unit = ("".join(row[index : index + 1]) for row in (names, units))
         if not label and not any(cells):
@@ -299,11 +299,11 @@ def _column(
     cells: tuple[str, ...],
     lines: tuple[int, ...],
     marks: frozenset[cell.Mark],
-) -> Column:
+) -> DataColumn:
     name, own, sure = _split_heading(label)
     if unit and not (unit == "-" and sure):
         name, own, sure = name if sure else label, unit, True
-    return Column(source, label, name, own, sure, cells, lines, marks)
+    return DataColumn(source, label, name, own, sure, cells, lines, marks)
 
 
 def _split_heading(label: str) -> tuple[str, str | None, bool]:
@@ -326,7 +326,7 @@ def _split_heading(label: str) -> tuple[str, str | None, bool]:
     return label, label if is_known_unit(label) and len(label) > 1 else None, False
 
 
-def _is_time_of_day(before: Column, label: str, cells: tuple[str, ...]) -> bool:
+def _is_time_of_day(before: DataColumn, label: str, cells: tuple[str, ...]) -> bool:
     """Loggers part the date from the time of day, and the date is of little use alone."""
     return (
         before.is_dates

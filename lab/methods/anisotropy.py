@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from clayfem.core.arrays import Floats
-from clayfem.lab.methods.assumptions import ASSUMED, Parameters
-from clayfem.lab.methods.fitting import LabError, Straight
+from clayfem.lab.methods.assumptions import ASSUMED, SourcedValues
+from clayfem.lab.methods.fitting import LabError, StraightLine
 
 MODULI = ("vh", "hh", "hv")
 # The paper's Table 1: for each specimen, the modulus that each wave of the apparatus measures.
@@ -25,7 +25,7 @@ DRAINED_POISSON = 0.1  # small, as it is at small strain
 LOOSEST = 2.0  # F(e) falls to nothing at 2.17, and is no guide near there
 
 
-class Measurement(NamedTuple):
+class MeasuredModulus(NamedTuple):
     quantity: str  # "Gvh", "Ghh", "Ghv", "Ev drained", "Eh undrained" and so on
     specimen: str
     modulus: float
@@ -33,16 +33,16 @@ class Measurement(NamedTuple):
     void_ratio: float  # likewise
 
 
-class Comparison(NamedTuple):
+class NormalisedModuli(NamedTuple):
     """Each quantity at one stress and one void ratio."""
 
     moduli: dict[str, float]
     stress: float | None
     void_ratio: float | None
-    normalised: list[Measurement]  # each test, brought to that void ratio
+    normalised: list[MeasuredModulus]  # each test, brought to that void ratio
 
 
-class Drained(NamedTuple):
+class DrainedConstants(NamedTuple):
     young_vertical: float
     young_horizontal: float
     poisson_vh: float
@@ -59,10 +59,12 @@ def void_ratio_function(void_ratio: Floats) -> Floats:
     return (2.17 - void_ratio) ** 2 / (1 + void_ratio)
 
 
-def compare(tests: list[Measurement], stress: float | None, e0: float | None) -> Comparison:
+def compare(
+    tests: list[MeasuredModulus], stress: float | None, e0: float | None
+) -> NormalisedModuli:
     """By default at the tests' median stress, and at their mean void ratio there."""
     if not tests:
-        return Comparison({}, stress, e0, [])
+        return NormalisedModuli({}, stress, e0, [])
     stresses = _all_or_none([test.stress for test in tests], "stress")
     void_ratios = _all_or_none([test.void_ratio for test in tests], "void ratio")
     moduli, nearest = np.array([test.modulus for test in tests]), np.ones(len(tests), dtype=bool)
@@ -83,7 +85,7 @@ def compare(tests: list[Measurement], stress: float | None, e0: float | None) ->
             stress, None if stresses is None else stresses[rows], moduli[rows]
         )
     normalised = [t._replace(modulus=m) for t, m in zip(tests, moduli.tolist(), strict=True)]
-    return Comparison(found, stress, e0, normalised)
+    return NormalisedModuli(found, stress, e0, normalised)
 
 
 def _all_or_none(values: list[float], what: str) -> Floats | None:
@@ -101,7 +103,7 @@ def modulus_at(stress: float | None, stresses: Floats | None, moduli: Floats) ->
         return float(moduli[near].mean())
     if stresses.max() < 1.2 * stresses.min():
         raise LabError(f"a modulus is known at {stresses[0]:g} kPa alone, not at {stress:g} kPa.")
-    return math.exp(Straight.fitted(np.log(stresses), np.log(moduli)).at(math.log(stress)))
+    return math.exp(StraightLine.fitted(np.log(stresses), np.log(moduli)).at(math.log(stress)))
 
 
 def secant_modulus(strain: Floats, deviator: Floats, at: float) -> float:
@@ -128,7 +130,7 @@ def undrained_shear_hh(vertical: float, horizontal: float) -> float:
     return horizontal / (2 * (1 + poisson_hh))
 
 
-def skeleton(moduli: dict[str, float], known: Parameters) -> Parameters | None:
+def skeleton(moduli: dict[str, float], known: SourcedValues) -> SourcedValues | None:
     """The drained constants of the cross-anisotropic law. None without a pair of Ev and Eh."""
     guess = (DRAINED_POISSON, ASSUMED)
     ratios = {key: known.get(key, guess) for key in ("poisson_vh", "poisson_hh")}
@@ -161,7 +163,7 @@ def skeleton(moduli: dict[str, float], known: Parameters) -> Parameters | None:
 
 def drained_from_undrained(
     vertical: float, shear_hh: float, poisson_vh: float, poisson_hh: float
-) -> Drained | None:
+) -> DrainedConstants | None:
     """The skeleton that has this undrained Ev and this Ghh, if these Poisson's ratios allow one.
 
     With a = 1 / Ev and c = 2 (1 - poisson_hh) / Eh, holding the volume constant gives
@@ -173,6 +175,6 @@ def drained_from_undrained(
     discriminant = b**2 - 16 * poisson_vh**2 * c / vertical
     if discriminant < 0 or b <= 0:
         return None
-    return Drained(
+    return DrainedConstants(
         vertical * (b + math.sqrt(discriminant)) / (2 * c), horizontal, poisson_vh, poisson_hh
     )

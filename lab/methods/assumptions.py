@@ -5,13 +5,13 @@ import math
 from clayfem.lab.methods.load_step import WATER_UNIT_WEIGHT
 
 # Each value of a material, with its origin.
-Parameters = dict[str, tuple[float, str]]
+SourcedValues = dict[str, tuple[float, str]]
 
 ASSUMED = "ASSUMED"
 SPECIFIC_GRAVITY = 2.7
 
 
-def at_rest(known: Parameters) -> Parameters:
+def at_rest(known: SourcedValues) -> SourcedValues:
     """The strength, K0 and Poisson's ratio of a clay, each taken from those that are known.
 
     The Poisson's ratio keeps K0 in unloading, so that kappa is then Cs / 2.3.
@@ -31,7 +31,7 @@ def at_rest(known: Parameters) -> Parameters:
     return strength | {"k0_nc": k0, "poisson": poisson}
 
 
-def ground(e0: float | None) -> Parameters:
+def ground(e0: float | None) -> SourcedValues:
     weight = (17.0, ASSUMED)
     if e0 is not None:
         saturated = WATER_UNIT_WEIGHT * (SPECIFIC_GRAVITY + e0) / (1 + e0)
@@ -39,7 +39,7 @@ def ground(e0: float | None) -> Parameters:
     return {"unit_weight": weight, "permeability": (1e-9, f"{ASSUMED}: it sets every time scale")}
 
 
-def elastic(shear_modulus: float, origin: str, known: Parameters) -> Parameters:
+def elastic(shear_modulus: float, origin: str, known: SourcedValues) -> SourcedValues:
     """Water carries no shear, so an undrained G is the skeleton's too."""
     poisson = known.get("poisson", (0.2, ASSUMED))
     young = 2 * shear_modulus * (1 + poisson[0])

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import signal
 
 from clayfem.core.arrays import Floats
-from clayfem.lab.methods.fitting import LabError, Straight
+from clayfem.lab.methods.fitting import LabError, StraightLine
 
 METHODS = ("start_to_start", "peak_to_peak", "cross_correlation")
-# The arrival is the first crest with this share of the largest swing, and this many times the
+# The arrival is the first crest with this share of the peak amplitude, and this many times the
 # noise before it. Smaller wiggles ahead of it are the P wave and the near field.
 LEAST_SHARE, LEAST_CLARITY = 0.25, 6.0
 
@@ -24,7 +24,7 @@ class Trace:
 
 @dataclass(frozen=True)
 class Picks:
-    """Times count from the first sample. The traces are scaled to a largest swing of 1."""
+    """Times count from the first sample. The traces are scaled to a peak amplitude of 1."""
 
     sent: Floats
     received: Floats
@@ -87,20 +87,23 @@ def pick(sent: Floats, received: Floats, interval: float) -> Picks:
         sent,
         received,
         (start * interval, onset * interval),
-        (_summit(sent, crest) * interval, _summit(received, arrival) * interval),
+        (
+            _interpolated_peak(sent, crest) * interval,
+            _interpolated_peak(received, arrival) * interval,
+        ),
         correlation,
-        _summit(correlation, int(correlation.argmax())) * interval,
+        _interpolated_peak(correlation, int(correlation.argmax())) * interval,
         1 / (period * interval),
         bool(-ahead.min() > 0.6 * received[arrival]),
     )
 
 
 def _cleaned(received: Floats, sent: Floats, pulse: slice, period: float) -> Floats:
-    """Without drift, fast noise, or the copy of the sent pulse that leaks between the wires."""
+    """Without drift, high-frequency noise, or cross-talk from the sent pulse."""
     received = signal.detrend(received)
     if received[pulse].std() > 0 and abs(np.corrcoef(received[pulse], sent[pulse])[0, 1]) > 0.8:
         received = signal.detrend(
-            received - Straight.fitted(sent[pulse], received[pulse]).slope * sent
+            received - StraightLine.fitted(sent[pulse], received[pulse]).slope * sent
         )
     window = min(int(period / 12), len(sent) // 4) * 2 + 1
     return np.asarray(signal.savgol_filter(received, window, 2)) if window > 3 else received
@@ -133,12 +136,12 @@ def _onset(trace: Floats, crest: int) -> float:
     foot = int(below[-1])
     top = foot + max(int(np.argmax(trace[foot:] > 0.6 * trace[crest])), 1)
     rows = np.arange(foot + (top - foot > 2 or (top - foot > 1 and trace[foot] < 0.02)), top + 1)
-    line = Straight.fitted(rows, trace[rows])
+    line = StraightLine.fitted(rows, trace[rows])
     return max(-line.intercept / line.slope, 2.0 * foot - crest) if line.slope > 0 else float(foot)
 
 
-def _summit(trace: Floats, crest: int) -> float:
-    """The crest's place between samples: the top of a parabola through its upper tenth."""
+def _interpolated_peak(trace: Floats, crest: int) -> float:
+    """The peak between samples: the vertex of a parabola fitted to its upper tenth."""
     low = np.flatnonzero(trace < 0.9 * trace[crest])
     before, after = low[low < crest], low[low > crest]
     if not len(before) or not len(after):

@@ -8,8 +8,8 @@ from scipy.interpolate import CubicSpline
 from scipy.optimize import minimize_scalar
 
 from clayfem.core.arrays import Floats
-from clayfem.lab.methods.curve import Curve
-from clayfem.lab.methods.fitting import LabError, Straight, averaged, root_mean_square
+from clayfem.lab.methods.curve import CompressionCurve
+from clayfem.lab.methods.fitting import LabError, StraightLine, averaged, root_mean_square
 
 LN10 = math.log(10)
 # Readings closer than this are averaged, so that a continuous record's noise has no curvature.
@@ -24,27 +24,27 @@ YIELDED_SHARE = 0.7
 class Casagrande:
     stress: float
     point: tuple[float, float]  # x and e where the curve bends most
-    tangent: Straight
-    bisector: Straight
+    tangent: StraightLine
+    bisector: StraightLine
 
 
 @dataclass(frozen=True)
-class Work:
+class WorkMethod:
     stress: float
     stresses: Floats
     work: Floats  # on a unit of initial volume, in kJ/m3
-    before: Straight  # against stress
-    after: Straight
+    before: StraightLine  # against stress
+    after: StraightLine
 
 
 @dataclass(frozen=True)
 class Compression:
-    virgin: Straight  # e against x
+    virgin: StraightLine  # e against x
     virgin_range: tuple[float, float]  # kPa
     still_steepening: bool
     has_corner: bool
     casagrande: Casagrande | None
-    work: Work | None
+    work: WorkMethod | None
 
     @property
     def lambda_(self) -> float:
@@ -52,13 +52,15 @@ class Compression:
 
     @property
     def preconsolidation(self) -> float | None:
-        """The work method's, which does not hang on where one point of the curve is put."""
+        """By the work (strain energy) method, which does not depend on one chosen point."""
         found = self.work or self.casagrande
         return found.stress if found else None
 
 
 def interpret_compression(
-    curve: Curve, virgin_range: tuple[float, float] | None = None, in_situ: float | None = None
+    curve: CompressionCurve,
+    virgin_range: tuple[float, float] | None = None,
+    in_situ: float | None = None,
 ) -> Compression:
     x, e = np.log(curve.stress[curve.envelope]), curve.void_ratio[curve.envelope]
     nodes = averaged(x, e, NODE_SPACING)
@@ -73,19 +75,19 @@ def interpret_compression(
     chosen = (x >= low) & (x <= high)
     if chosen.sum() < 2:
         raise LabError("fewer than 2 points of first loading lie in the virgin range. Widen it.")
-    virgin = Straight.fitted(x[chosen], e[chosen])
+    virgin = StraightLine.fitted(x[chosen], e[chosen])
     if -virgin.slope < 1e-4:
         raise LabError("the void ratio does not fall under load. Check the columns and the sign.")
     corner = _corner(x[x <= high], e[x <= high], -virgin.slope)
     if corner is not None and not virgin_range:
         chosen = (x > corner[0]) & (x <= high)
-        virgin = Straight.fitted(x[chosen], e[chosen])
+        virgin = StraightLine.fitted(x[chosen], e[chosen])
     if corner is not None and corner[0] < x[1] + 0.05 and (slope := curve.swelling_slope()):
         # Yield came within the first step, whose chord says nothing: take the slope of unloading.
-        crossing = Straight.through(x[0], e[0], -slope).meets(virgin)
+        crossing = StraightLine.through(x[0], e[0], -slope).meets(virgin)
         corner = (crossing, -slope) if x[0] < crossing < corner[0] else corner
     span = math.exp(x[chosen][0]), math.exp(x[chosen][-1])
-    opening = -Straight.fitted(nodes[0][:2], nodes[1][:2]).slope
+    opening = -StraightLine.fitted(nodes[0][:2], nodes[1][:2]).slope
     casagrande, work = None, None
     if corner is not None:
         point = corner[0], float(virgin.at(corner[0]))
@@ -146,7 +148,7 @@ def _corner(x: Floats, e: Floats, virgin_slope: float) -> tuple[float, float] | 
 
 
 def _casagrande(
-    x: Floats, e: Floats, virgin: Straight, work: Work | None, virgin_middle: float
+    x: Floats, e: Floats, virgin: StraightLine, work: WorkMethod | None, virgin_middle: float
 ) -> Casagrande | None:
     """Curvature is that of a spline, drawn with one log cycle as long as a void ratio of 1."""
     spline = CubicSpline(x, e, bc_type="natural")
@@ -159,15 +161,15 @@ def _casagrande(
     return found if curvature.max() > 0 and x[0] < math.log(found.stress) < x[-1] else None
 
 
-def _bisect(point: tuple[float, float], slope: float, virgin: Straight) -> Casagrande:
-    bisector = Straight.through(*point, math.tan(math.atan(slope * LN10) / 2) / LN10)
+def _bisect(point: tuple[float, float], slope: float, virgin: StraightLine) -> Casagrande:
+    bisector = StraightLine.through(*point, math.tan(math.atan(slope * LN10) / 2) / LN10)
     stress = math.exp(np.clip(bisector.meets(virgin), -50, 50))
-    return Casagrande(stress, point, Straight.through(*point, slope), bisector)
+    return Casagrande(stress, point, StraightLine.through(*point, slope), bisector)
 
 
 def _settled_work(
     x: Floats, e: Floats, e0: float, after: np.ndarray, in_situ: float | None
-) -> Work | None:
+) -> WorkMethod | None:
     """The first line takes the readings up to the in-situ stress, or else up to half the answer."""
     limit, work = in_situ or math.exp(x[after][0]) / 2, None
     for _ in range(10):
@@ -179,13 +181,15 @@ def _settled_work(
     return work
 
 
-def _work(x: Floats, e: Floats, e0: float, before: np.ndarray, after: np.ndarray) -> Work | None:
+def _work(
+    x: Floats, e: Floats, e0: float, before: np.ndarray, after: np.ndarray
+) -> WorkMethod | None:
     """Work is summed along chords that are straight in e against x, with the law's own strain."""
     stress = np.exp(x)
     steps = -np.diff(e) / (1 + e0) * np.diff(stress) / np.diff(x)
     work = np.concatenate([[0.0], np.cumsum(steps)])
-    first, second = (Straight.fitted(stress[rows], work[rows]) for rows in (before, after))
+    first, second = (StraightLine.fitted(stress[rows], work[rows]) for rows in (before, after))
     crossing = first.meets(second)
     if first.slope < second.slope and stress[0] < crossing < stress[-1]:
-        return Work(crossing, stress, work, first, second)
+        return WorkMethod(crossing, stress, work, first, second)
     return None

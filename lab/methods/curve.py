@@ -1,4 +1,4 @@
-"""A compression curve, parted into its loading and unloading branches."""
+"""A compression curve, split into its loading and unloading branches."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,7 +15,7 @@ HELD, REVERSAL = 0.01, 0.15
 
 
 @dataclass(frozen=True)
-class Curve:
+class CompressionCurve:
     """Readings in the order of the test, one for each load, at stresses above zero."""
 
     stress: Floats  # vertical, or mean in an isotropic test

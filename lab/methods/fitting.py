@@ -12,12 +12,12 @@ class LabError(ValueError):
     """The readings do not hold the answer. The text gives cause and mend."""
 
 
-class Straight(NamedTuple):
+class StraightLine(NamedTuple):
     intercept: float
     slope: float
 
     @classmethod
-    def fitted(cls, x: ArrayLike, y: ArrayLike) -> "Straight":
+    def fitted(cls, x: ArrayLike, y: ArrayLike) -> "StraightLine":
         x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
         offset = x - x.mean()
         if not np.ptp(x) > 0:
@@ -26,13 +26,13 @@ class Straight(NamedTuple):
         return cls.through(float(x.mean()), float(y.mean()), slope)
 
     @classmethod
-    def through(cls, x: float, y: float, slope: float) -> "Straight":
+    def through(cls, x: float, y: float, slope: float) -> "StraightLine":
         return cls(y - slope * x, slope)
 
     def at(self, x: ArrayLike) -> Floats:
         return np.asarray(self.intercept + self.slope * np.asarray(x, dtype=float))
 
-    def meets(self, other: "Straight") -> float:
+    def meets(self, other: "StraightLine") -> float:
         """The x at which the two lines cross."""
         closing = self.slope - other.slope
         return (other.intercept - self.intercept) / closing if closing else np.nan

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from clayfem.core.arrays import Floats
-from clayfem.lab.methods.fitting import LabError, Straight, averaged
+from clayfem.lab.methods.fitting import LabError, StraightLine, averaged
 
 T50, T90 = 0.197, 0.848
 TAYLOR_RATIO = 1.15
@@ -69,15 +69,15 @@ class Primary:
 @dataclass(frozen=True)
 class RootTime:
     primary: Primary
-    line: Straight  # settlement against the root of time
-    flatter: Straight
+    line: StraightLine  # settlement against the root of time
+    flatter: StraightLine
 
 
 @dataclass(frozen=True)
 class LogTime:
     primary: Primary
-    tangent: Straight  # settlement against ln(time)
-    secondary: Straight
+    tangent: StraightLine  # settlement against ln(time)
+    secondary: StraightLine
 
 
 @dataclass(frozen=True)
@@ -123,8 +123,8 @@ def root_time(time: Floats, settlement: Floats) -> RootTime:
                 "too few points: under 3 readings come before 60 % consolidation. "
                 "Read the dial sooner after loading."
             )
-        line = Straight.fitted(np.exp(x[early] / 2), y[early])
-        flatter = Straight(line.intercept, line.slope / TAYLOR_RATIO)
+        line = StraightLine.fitted(np.exp(x[early] / 2), y[early])
+        flatter = StraightLine(line.intercept, line.slope / TAYLOR_RATIO)
         above = np.flatnonzero(curve >= flatter.at(roots))
         if line.slope <= 0 or not len(above):
             raise LabError("the readings have no straight start in root time. Check the columns.")
@@ -146,13 +146,15 @@ def log_time(time: Floats, settlement: Floats, t90: float) -> LogTime | None:
     late = x >= math.log(SECONDARY_AFTER * t90)
     if late.sum() < 2 or np.ptp(x[late]) < 0.4:
         return None
-    secondary = Straight.fitted(x[late], y[late])
+    secondary = StraightLine.fitted(x[late], y[late])
     curve = PchipInterpolator(x, y)
     # The steepest chord over a doubling of time stands for the tangent, and feels less noise.
     trials = np.linspace(x[0], math.log(t90), 400)
     rises = curve(trials + math.log(2)) - curve(trials)
     steepest = float(trials[rises.argmax()])
-    tangent = Straight.through(steepest, float(curve(steepest)), float(rises.max()) / math.log(2))
+    tangent = StraightLine.through(
+        steepest, float(curve(steepest)), float(rises.max()) / math.log(2)
+    )
     # Early settlement doubles when time grows fourfold.
     early = np.linspace(max(x[0], math.log(t90 / 64)), max(x[0], math.log(t90 / 16)), 9)
     start = float(np.mean(2 * curve(early) - curve(early + math.log(4))))

@@ -6,22 +6,22 @@ from typing import Any
 from pydantic import ValidationError
 
 from clayfem.lab.methods import swelling
-from clayfem.lab.methods.assumptions import Parameters, at_rest
+from clayfem.lab.methods.assumptions import SourcedValues, at_rest
 from clayfem.lab.methods.compression import Compression
-from clayfem.lab.methods.curve import Curve
+from clayfem.lab.methods.curve import CompressionCurve
 from clayfem.lab.methods.fitting import LabError
 from clayfem.lab.methods.replay import Replay, replay
-from clayfem.lab.methods.swelling import SWELLING_ORIGIN, Recompression
+from clayfem.lab.methods.swelling import SWELLING_ORIGIN, RecompressionIndices
 
 
 @dataclass(frozen=True)
 class Oedometer:
-    curve: Curve
+    curve: CompressionCurve
     is_isotropic: bool
     compression: Compression
     kappa: float | None  # as measured
-    recompression: Recompression | None
-    parameters: Parameters  # without kappa where that is not known
+    recompression: RecompressionIndices | None
+    parameters: SourcedValues  # without kappa where that is not known
 
     @property
     def has_variable_kappa(self) -> bool:
@@ -60,7 +60,7 @@ class Oedometer:
 
 
 def interpret(
-    curve: Curve, compression: Compression, is_isotropic: bool, known: Parameters
+    curve: CompressionCurve, compression: Compression, is_isotropic: bool, known: SourcedValues
 ) -> Oedometer:
     """What is `known` overrules what the test measures."""
     lateral = {} if curve.mean_stress is None else swelling.lateral_constants(curve, compression)

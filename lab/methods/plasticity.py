@@ -6,11 +6,11 @@ source, and are marked as unconfirmed.
 
 import math
 
-from clayfem.lab.methods.assumptions import Parameters
+from clayfem.lab.methods.assumptions import SourcedValues
 from clayfem.lab.methods.fitting import LabError
 
 
-def first_estimates(plasticity: float) -> Parameters:
+def first_estimates(plasticity: float) -> SourcedValues:
     sine = 0.81 - 0.233 * math.log10(plasticity)
     ratio = 6 * sine / (3 - sine)
     k0 = 0.44 + 0.0042 * plasticity

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from clayfem.core.arrays import Floats
-from clayfem.lab.methods.curve import Curve
+from clayfem.lab.methods.curve import CompressionCurve
 from clayfem.lab.methods.fitting import LabError, root_mean_square
 from clayfem.models.law import InitialStateError, Overburden, SoilLaw
 from clayfem.models.tensors import VERTICAL
@@ -23,7 +23,7 @@ class Replay(NamedTuple):
 
 
 def replay(
-    law: SoilLaw, curve: Curve, yield_stress: float, *, isotropic: bool, restarts: bool
+    law: SoilLaw, curve: CompressionCurve, yield_stress: float, *, isotropic: bool, restarts: bool
 ) -> Replay:
     """The law gives strains alone. Its curve is put through the reading at the greatest stress,
     since the first ones carry the sample's bedding and disturbance.
@@ -62,7 +62,7 @@ def replay(
     )
 
 
-def _overburden(curve: Curve, row: int, yield_stress: float) -> Overburden:
+def _overburden(curve: CompressionCurve, row: int, yield_stress: float) -> Overburden:
     past = max(curve.past_stress[row], yield_stress)
     return Overburden(curve.stress[[row]], np.array([past]), np.zeros(1), 0.0)
 

@@ -172,7 +172,7 @@ def restore(
 
 
 def _near_best(search: _Search, box: Floats, best: _Fits, limit: float, scales: bool) -> _Fits:
-    """The fits within `limit`. The grid closes in on them, since their valley can be narrow."""
+    """The fits within `limit`. The grid is refined there, since their valley can be narrow."""
     kept = [best]
     for margin in (12, 6, 0):
         grid = search.grid(box, scales)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clayfem.core.arrays import Floats
-from clayfem.lab.methods.fitting import LabError, Straight, averaged
+from clayfem.lab.methods.fitting import LabError, StraightLine, averaged
 from clayfem.lab.methods.swelling import Unloading
 
 KGF = 9.80665e-3  # kN
@@ -24,7 +24,7 @@ RELEASED = 0.1
 
 
 @dataclass(frozen=True)
-class Readings:
+class ShearReadings:
     strain: Floats
     shear: Floats  # with the membrane's share still in it
     vertical: Floats
@@ -58,13 +58,13 @@ class Cycle:
 
 @dataclass(frozen=True)
 class SimpleShear:
-    readings: Readings
+    readings: ShearReadings
     shear: Floats  # corrected
     vertical: Floats
     membrane_stress: Floats
     preconsolidation: float
     cycles: list[Cycle]
-    hvorslev: Straight | None
+    hvorslev: StraightLine | None
     hvorslev_cycles: int
 
     @property
@@ -77,7 +77,7 @@ class SimpleShear:
 
 
 def interpret_shear(
-    readings: Readings, swelling: Swelling | None, past: float | None, first_cycles: int
+    readings: ShearReadings, swelling: Swelling | None, past: float | None, first_cycles: int
 ) -> SimpleShear:
     """Hvorslev's line is that of the first few cycles: later ones lose their cohesion."""
     vertical, membrane = readings.vertical, np.zeros_like(readings.shear)
@@ -184,12 +184,12 @@ def cycles(strain: Floats, shear: Floats, vertical: Floats) -> list[Cycle]:
     return found
 
 
-def hvorslev(found: list[Cycle]) -> Straight | None:
+def hvorslev(found: list[Cycle]) -> StraightLine | None:
     """Strength against the vertical stress at failure, all at one void ratio."""
     stresses = [cycle.failure_stress for cycle in found]
     if len(found) < 2 or np.ptp(stresses) < 0.05 * max(stresses):
         return None
-    line = Straight.fitted(stresses, [cycle.strength for cycle in found])
+    line = StraightLine.fitted(stresses, [cycle.strength for cycle in found])
     return line if line.slope > 0 else None
 
 

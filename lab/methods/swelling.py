@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from clayfem.core.arrays import Floats, Ints
-from clayfem.lab.methods.assumptions import Parameters
+from clayfem.lab.methods.assumptions import SourcedValues
 from clayfem.lab.methods.compression import Compression
-from clayfem.lab.methods.curve import Curve
-from clayfem.lab.methods.fitting import Straight
+from clayfem.lab.methods.curve import CompressionCurve
+from clayfem.lab.methods.fitting import StraightLine
 
 # Variable kappa is worth having where its end is this many times its start.
 MARKED_GROWTH = 1.5
@@ -30,7 +30,7 @@ class Unloading:
 
 
 @dataclass(frozen=True)
-class Recompression:
+class RecompressionIndices:
     start: float
     end: float
     stresses: tuple[float, float]
@@ -41,17 +41,19 @@ class Recompression:
         return self.end >= MARKED_GROWTH * self.start > 0 and self.end - self.start > 4 * self.error
 
 
-def unloadings(curve: Curve) -> list[Unloading]:
+def unloadings(curve: CompressionCurve) -> list[Unloading]:
     found = []
     for rows in curve.unloadings():
         stress, e = curve.stress[rows], curve.void_ratio[rows]
-        index = -Straight.fitted(np.log10(stress), e).slope
+        index = -StraightLine.fitted(np.log10(stress), e).slope
         later = stress < stress[0] / 1.05
         found.append(Unloading(stress[0], index, stress[0] / stress[later], e[later] - e[0]))
     return found
 
 
-def mean_stress(curve: Curve, yield_stress: float, k0_nc: float, poisson: float) -> Floats:
+def mean_stress(
+    curve: CompressionCurve, yield_stress: float, k0_nc: float, poisson: float
+) -> Floats:
     """Measured, or else as the law has it: K0 in virgin loading, and elastic below that."""
     if curve.mean_stress is not None:
         return curve.mean_stress
@@ -60,13 +62,13 @@ def mean_stress(curve: Curve, yield_stress: float, k0_nc: float, poisson: float)
     return np.asarray((curve.stress + 2 * np.maximum(horizontal, k0_nc * curve.stress)) / 3)
 
 
-def lateral_constants(curve: Curve, compression: Compression) -> Parameters:
+def lateral_constants(curve: CompressionCurve, compression: Compression) -> SourcedValues:
     """K0 in virgin loading and Poisson's ratio in unloading, from a measured lateral stress."""
     assert curve.mean_stress is not None
     horizontal = (3 * curve.mean_stress - curve.stress) / 2
     rows = curve.envelope[curve.stress[curve.envelope] >= 0.999 * compression.virgin_range[0]]
     k0_nc = float(horizontal[rows].sum() / curve.stress[rows].sum())
-    slopes = [Straight.fitted(curve.stress[r], horizontal[r]).slope for r in curve.unloadings()]
+    slopes = [StraightLine.fitted(curve.stress[r], horizontal[r]).slope for r in curve.unloadings()]
     slope = float(np.mean(slopes)) if slopes else -1.0
     found = {"k0_nc": (k0_nc, "the lateral stress on the virgin line")}
     if 0 <= slope < 1:
@@ -74,7 +76,9 @@ def lateral_constants(curve: Curve, compression: Compression) -> Parameters:
     return found
 
 
-def recompressions(curve: Curve, mean: Floats, compression: Compression) -> list[Recompression]:
+def recompressions(
+    curve: CompressionCurve, mean: Floats, compression: Compression
+) -> list[RecompressionIndices]:
     """Tamura and Sekine's indices for each loop; then for first loading, if it yields sharply,
     since a rounded one shows the sample's disturbance more than the clay."""
     found = [
@@ -86,14 +90,16 @@ def recompressions(curve: Curve, mean: Floats, compression: Compression) -> list
     return [one for one in found if one and min(one.start, one.end) > 0]
 
 
-def _recompression(curve: Curve, mean: Floats, rows: Ints, past: float) -> Recompression | None:
+def _recompression(
+    curve: CompressionCurve, mean: Floats, rows: Ints, past: float
+) -> RecompressionIndices | None:
     """e falls by start x + (end - start) x^2 / (2 ln N), with x = ln(p' / p'start)."""
     below = rows[curve.stress[rows] <= 1.01 * past]
     if len(below) < 3 or curve.stress[below[-1]] < past / 2.1:
         return None
     # p' at the past stress, from the last chord before it: the path bends there.
     last = below[-max(2, len(below) // 5) :]
-    peak = float(Straight.fitted(curve.stress[last], mean[last]).at(past))
+    peak = float(StraightLine.fitted(curve.stress[last], mean[last]).at(past))
     x, span = np.log(mean[below] / mean[rows[0]]), math.log(max(peak / mean[rows[0]], 1.0))
     if span < 0.3:
         return None
@@ -103,4 +109,4 @@ def _recompression(curve: Curve, mean: Floats, rows: Ints, past: float) -> Recom
     _, start, end = (solver @ e).tolist()
     scatter = np.linalg.norm(terms @ solver @ e - e) / math.sqrt(max(len(e) - 3, 1))
     error = float(max(float(scatter), LEAST_SCATTER) * np.linalg.norm(solver[2] - solver[1]))
-    return Recompression(start, end, (float(curve.stress[rows[0]]), past), error)
+    return RecompressionIndices(start, end, (float(curve.stress[rows[0]]), past), error)

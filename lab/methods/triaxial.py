@@ -13,11 +13,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 from clayfem.core.arrays import Floats
-from clayfem.lab.methods.fitting import LabError, Straight, root_mean_square
+from clayfem.lab.methods.fitting import LabError, StraightLine, root_mean_square
 
 
 @dataclass(frozen=True)
-class Strengths:
+class UndrainedStrengths:
     ocr: Floats
     stress: Floats  # vertical and effective, before shearing
     su: Floats
@@ -25,7 +25,7 @@ class Strengths:
 
 
 @dataclass(frozen=True)
-class Strength:
+class ShansepFit:
     ratio: float  # S
     exponent: float  # L
     scatter: float  # r.m.s., as a share of the strength
@@ -34,22 +34,22 @@ class Strength:
         return self.ratio * ocr**self.exponent
 
 
-def fit_strength(ocr: Floats, strength_ratio: Floats) -> Strength:
+def fit_strength(ocr: Floats, strength_ratio: Floats) -> ShansepFit:
     if ocr.min() < 1 or strength_ratio.min() <= 0:
         raise LabError("an OCR is below 1, or a strength is not above zero. Check the columns.")
     if ocr.max() < 1.4 * ocr.min():
         raise LabError("too few OCRs: the exponent needs tests at two that are well apart.")
     x, y = np.log(ocr), np.log(strength_ratio)
-    line = Straight.fitted(x, y)
+    line = StraightLine.fitted(x, y)
     if not 0 < line.slope < 1:
         raise LabError(
             f"the strength exponent comes out as {line.slope:.2f}, and clay's lies between 0 and "
             "1. Give each test's stress before shearing, not its greatest past stress."
         )
-    return Strength(math.exp(line.intercept), line.slope, root_mean_square(y - line.at(x)))
+    return ShansepFit(math.exp(line.intercept), line.slope, root_mean_square(y - line.at(x)))
 
 
-def critical_ratio(strength: Strength, k0: float) -> float:
+def critical_ratio(strength: ShansepFit, k0: float) -> float:
     """The M with which the law gives these strengths, for tests consolidated at `k0`."""
     mean, at_rest, exponent = (1 + 2 * k0) / 3, 3 * (1 - k0) / (1 + 2 * k0), strength.exponent
 

@@ -7,9 +7,9 @@ import numpy as np
 from clayfem.core.arrays import Floats
 from clayfem.core.errors import InputError
 from clayfem.inputs.tabular.table import read_table
-from clayfem.lab.methods.curve import Curve, held_loads
+from clayfem.lab.methods.curve import CompressionCurve, held_loads
 from clayfem.lab.methods.disturbance import BREAKS, Constants, Sample
-from clayfem.lab.methods.fitting import Straight
+from clayfem.lab.methods.fitting import StraightLine
 from clayfem.lab.methods.load_step import LEAST_READINGS, LoadStep
 from clayfem.lab.readers.settings import Settings
 from clayfem.lab.readers.sheet import SIGMA, TIME, VOID_RATIO, File, Sheet
@@ -62,7 +62,7 @@ def is_one_step(sheet: Sheet) -> bool:
     return len(held_loads(stress[~np.isnan(stress)])) == 1
 
 
-def read_curve(sheet: Sheet) -> tuple[Curve, bool, list[LoadStep]]:
+def read_curve(sheet: Sheet) -> tuple[CompressionCurve, bool, list[LoadStep]]:
     """The curve, whether the test is isotropic, and the load steps that were read in time."""
     role, measure = _stress_role(sheet), _measure(sheet)
     if measure == "void_ratio":
@@ -75,15 +75,15 @@ def read_curve(sheet: Sheet) -> tuple[Curve, bool, list[LoadStep]]:
         lateral = sheet.stress("lateral_stress", like=role)
         if np.isfinite(lateral).all():
             mean = (stress + 2 * lateral) / 3
-            if isotropic := abs(Straight.fitted(stress, lateral).slope - 1) < 0.05:
+            if isotropic := abs(StraightLine.fitted(stress, lateral).slope - 1) < 0.05:
                 stress, mean = mean, None
     void_ratio, e0 = _void_ratios(sheet, measure, stress)
-    curve = Curve.from_readings(stress, void_ratio, mean, e0)
+    curve = CompressionCurve.from_readings(stress, void_ratio, mean, e0)
     isotropic = isotropic or bool(sheet.settings.value("isotropic"))
     return curve, isotropic, _logged_steps(sheet, stress, void_ratio, curve.initial_void_ratio)
 
 
-def read_step(sheet: Sheet, curve: Curve | None = None) -> LoadStep:
+def read_step(sheet: Sheet, curve: CompressionCurve | None = None) -> LoadStep:
     """With a `curve`, the height and e0 of the options are those at the start of its test."""
     settings = sheet.settings
     role = sheet.first_of("settlement", "height", "strain")
@@ -111,12 +111,14 @@ def read_step(sheet: Sheet, curve: Curve | None = None) -> LoadStep:
     )
 
 
-def read_step_of(path: File, curve: Curve, settings: Settings) -> LoadStep:
+def read_step_of(path: File, curve: CompressionCurve, settings: Settings) -> LoadStep:
     """A load step of this curve, from a file of its own."""
     return read_step(Sheet(path, ROLES, settings).with_roles(*_STEP_ROLES), curve)
 
 
-def read_known_samples(path: File, settings: Settings) -> dict[str, tuple[Sample, Curve]]:
+def read_known_samples(
+    path: File, settings: Settings
+) -> dict[str, tuple[Sample, CompressionCurve]]:
     """Samples whose s0 and sr are known, from their own columns or from the options."""
     whole = Sheet(path, ROLES, settings)
     settings.look_in(whole.table)

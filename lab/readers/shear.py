@@ -4,9 +4,9 @@ import numpy as np
 
 from clayfem.core.arrays import Floats
 from clayfem.lab.methods import simple_shear
-from clayfem.lab.methods.simple_shear import Readings, Swelling
+from clayfem.lab.methods.simple_shear import ShearReadings, Swelling
 from clayfem.lab.methods.swelling import unloadings
-from clayfem.lab.methods.triaxial import Strengths
+from clayfem.lab.methods.triaxial import UndrainedStrengths
 from clayfem.lab.readers.compression import open_test, read_curve
 from clayfem.lab.readers.settings import Settings
 from clayfem.lab.readers.sheet import SIGMA, VOID_RATIO, File, Sheet
@@ -41,7 +41,7 @@ _TRIAXIAL = {
 }
 
 
-def read_simple_shear(path: File, settings: Settings) -> Readings:
+def read_simple_shear(path: File, settings: Settings) -> ShearReadings:
     sheet = Sheet(path, _SIMPLE_SHEAR, settings)
     settings.look_in(sheet.table)
     shear, vertical = (
@@ -69,7 +69,7 @@ def read_simple_shear(path: File, settings: Settings) -> Readings:
     )
     if np.ptp(moved) > 3:
         raise sheet.column(travel).fault("the shear strain exceeds 300 %. Check its unit.")
-    return Readings(
+    return ShearReadings(
         strain=moved - moved[0],
         shear=_stress(sheet, shear, area),
         vertical=_stress(sheet, vertical, area),
@@ -80,7 +80,7 @@ def read_simple_shear(path: File, settings: Settings) -> Readings:
     )
 
 
-def read_swelling(readings: Readings, source: File, settings: Settings) -> Swelling | None:
+def read_swelling(readings: ShearReadings, source: File, settings: Settings) -> Swelling | None:
     """What the volume correction needs, where the test strayed from its height."""
     if readings.height_error is None or not readings.height_error.any():
         return None
@@ -110,7 +110,7 @@ def _stress(sheet: Sheet, role: str, area: float | None) -> Floats:
     return simple_shear.ring_force(dial, zero, slope, offset) / area
 
 
-def read_strengths(path: File, settings: Settings) -> Strengths:
+def read_strengths(path: File, settings: Settings) -> UndrainedStrengths:
     sheet = Sheet(path, _TRIAXIAL, settings)
     history, strength = sheet.first_of("ocr", "past_stress"), sheet.first_of("su", "q")
     sheet = sheet.whole_rows(history, "stress", strength)
@@ -132,4 +132,4 @@ def read_strengths(path: File, settings: Settings) -> Strengths:
     if e0 is None and len(sheet.candidates("void_ratio")) == 1:
         loosest = sheet.values("void_ratio", "")[ocr == ocr.min()]
         e0 = float(loosest.mean()) if (loosest > 0).all() else None
-    return Strengths(ocr, stress, su, e0)
+    return UndrainedStrengths(ocr, stress, su, e0)

@@ -10,7 +10,7 @@ import numpy as np
 from clayfem.core.arrays import Floats
 from clayfem.core.errors import InputError
 from clayfem.core.parameters import suggestion
-from clayfem.inputs.tabular.table import Column, read_table
+from clayfem.inputs.tabular.table import DataColumn, read_table
 from clayfem.lab.readers.settings import Settings
 
 File = str | os.PathLike[str]
@@ -53,7 +53,7 @@ class Sheet:
         kept._columns = {role: key for role, key in self._columns.items() if role in roles}
         return kept
 
-    def candidates(self, role: str) -> list[Column]:
+    def candidates(self, role: str) -> list[DataColumn]:
         if role in self._columns:
             return [self.table.column(self._columns[role])]
         taken = {self.table.column(key).label for key in self._columns.values()}
@@ -70,7 +70,7 @@ class Sheet:
             raise self._not_told([], roles)
         return found[0]
 
-    def column(self, role: str) -> Column:
+    def column(self, role: str) -> DataColumn:
         if len(found := self.candidates(role)) != 1:
             raise self._not_told(found, (role,))
         return found[0]
@@ -160,7 +160,7 @@ class Sheet:
         part.table = self.table.rows(keep)
         return part
 
-    def _not_told(self, found: list[Column], roles: tuple[str, ...]) -> InputError:
+    def _not_told(self, found: list[DataColumn], roles: tuple[str, ...]) -> InputError:
         labels = ", ".join(f'"{column.label}"' for column in (found or self.table.columns)[:20])
         return self.fault(
             f"{'more than one' if found else 'none'} of {labels} looks like the "

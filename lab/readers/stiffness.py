@@ -8,7 +8,7 @@ import numpy as np
 
 from clayfem.core.arrays import Floats
 from clayfem.core.errors import InputError
-from clayfem.lab.methods.anisotropy import MEASURES, MODULI, Measurement, secant_modulus
+from clayfem.lab.methods.anisotropy import MEASURES, MODULI, MeasuredModulus, secant_modulus
 from clayfem.lab.methods.bender import Trace
 from clayfem.lab.methods.fitting import LabError
 from clayfem.lab.readers.settings import Settings
@@ -76,7 +76,7 @@ def _interval(sheet: Sheet) -> float:
     return 1 / float(rate)
 
 
-def read_measurements(path: File, settings: Settings) -> list[Measurement]:
+def read_measurements(path: File, settings: Settings) -> list[MeasuredModulus]:
     sheet = Sheet(path, _MODULI, settings)
     settings.look_in(sheet.table)
     # A row without a number passes for a remark or a heading.
@@ -113,7 +113,7 @@ def read_measurements(path: File, settings: Settings) -> list[Measurement]:
             raise tests.fault("is not a test. Write vh, hh, hv, drained or undrained.", row)
         if np.isnan(modulus):
             raise tests.fault("has no modulus, velocity or file. Fill one in.", row)
-        found.append(Measurement(quantity, cut.upper(), modulus, stress[row], void_ratio[row]))
+        found.append(MeasuredModulus(quantity, cut.upper(), modulus, stress[row], void_ratio[row]))
     return found
 
 

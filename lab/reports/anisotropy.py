@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from clayfem.lab.methods.anisotropy import MODULI, Comparison, skeleton, undrained_shear_hh
-from clayfem.lab.methods.assumptions import Parameters
+from clayfem.lab.methods.anisotropy import MODULI, NormalisedModuli, skeleton, undrained_shear_hh
+from clayfem.lab.methods.assumptions import SourcedValues
 from clayfem.lab.reports.bender import SMALL_STRAIN
-from clayfem.lab.reports.findings import Findings, Material, answers, points
+from clayfem.lab.reports.findings import Findings, MaterialDraft, answers, points
 from clayfem.postprocess.charts.chart import Axis, Bars, Chart
 from clayfem.postprocess.page import HtmlTable
 
 _AGREEMENT = 1.2
 
 
-def anisotropy_findings(found: Comparison, known: Parameters) -> Findings:
+def anisotropy_findings(found: NormalisedModuli, known: SourcedValues) -> Findings:
     moduli, tests = found.moduli, found.normalised
     drained, undrained = _young(moduli, "drained"), _young(moduli, "undrained")
     if undrained and undrained["young_ratio"]:
@@ -56,7 +56,7 @@ def anisotropy_findings(found: Comparison, known: Parameters) -> Findings:
         )
         return findings
     place = f"They hold at an effective stress of {found.stress:.4g} kPa." if found.stress else ""
-    findings.material = Material.of("cross-anisotropic", parameters, SMALL_STRAIN, place)
+    findings.material = MaterialDraft.of("cross-anisotropic", parameters, SMALL_STRAIN, place)
     findings.material.e0 = found.void_ratio
     own = parameters["young_horizontal"][0] / (2 * (1 + parameters["poisson_hh"][0]))
     if "Ghh" in moduli and _differ(moduli["Ghh"] / own):
@@ -86,7 +86,7 @@ def _differ(ratio: float | None) -> bool:
     return ratio is not None and not 1 / _AGREEMENT < ratio < _AGREEMENT
 
 
-def _charts(found: Comparison) -> list[Chart]:
+def _charts(found: NormalisedModuli) -> list[Chart]:
     names, tests = list(found.moduli), found.normalised
     bars = Bars("", np.array(list(found.moduli.values())) / 1e3, colour=0)
     title = f"Moduli at {found.stress:.4g} kPa" if found.stress else "Moduli"

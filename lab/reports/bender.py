@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from clayfem.lab.methods.assumptions import Parameters, elastic
+from clayfem.lab.methods.assumptions import SourcedValues, elastic
 from clayfem.lab.methods.bender import METHODS, Shot
 from clayfem.lab.methods.load_step import WATER_UNIT_WEIGHT
-from clayfem.lab.reports.findings import Findings, Material, answers, points
+from clayfem.lab.reports.findings import Findings, MaterialDraft, answers, points
 from clayfem.postprocess.charts.chart import GREY, Axis, Chart, Line
 from clayfem.postprocess.page import HtmlTable
 
@@ -19,7 +19,7 @@ _MOST_SHOTS_DRAWN, _MOST_SAMPLES_DRAWN = 8, 2000
 
 
 def bender_findings(
-    shots: list[Shot], distance: float, density: float | None, known: Parameters
+    shots: list[Shot], distance: float, density: float | None, known: SourcedValues
 ) -> Findings:
     def methods(some: list[Shot]) -> dict[str, dict[str, Any]]:
         """As in the paper, it is the moduli that are averaged, and not the velocities alone."""
@@ -60,7 +60,7 @@ def bender_findings(
     if density and modulus:
         parameters = elastic(modulus, "G = density Vs^2 from start to start", known)
         parameters["unit_weight"] = density * WATER_UNIT_WEIGHT, "the density, taken as saturated"
-        findings.material = Material.of("elastic", parameters, SMALL_STRAIN)
+        findings.material = MaterialDraft.of("elastic", parameters, SMALL_STRAIN)
     else:
         findings.warnings.append("G needs the bulk density. Give --density.")
     return findings

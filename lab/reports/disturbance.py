@@ -8,13 +8,13 @@ import numpy as np
 
 from clayfem.core.arrays import Floats
 from clayfem.lab.methods import swelling
-from clayfem.lab.methods.assumptions import ASSUMED, Parameters, at_rest
+from clayfem.lab.methods.assumptions import ASSUMED, SourcedValues, at_rest
 from clayfem.lab.methods.compression import LN10, interpret_compression
-from clayfem.lab.methods.curve import Curve
+from clayfem.lab.methods.curve import CompressionCurve
 from clayfem.lab.methods.disturbance import BREAKS, HONMOKU, RECOVERED, Constants, Refit, Sample
 from clayfem.lab.methods.fitting import LabError
 from clayfem.lab.methods.restoration import LEAST_SCATTER, RATIOS, Restoration
-from clayfem.lab.reports.findings import Findings, Material, answers, guide, points
+from clayfem.lab.reports.findings import Findings, MaterialDraft, answers, guide, points
 from clayfem.postprocess.charts.chart import INK, Axis, Band, Chart, Line, Mark, Rule
 from clayfem.postprocess.files.csv_files import columns_as_csv
 from clayfem.postprocess.page import HtmlTable
@@ -65,7 +65,7 @@ def forward_findings(sample: Sample, index: float | None, at: Sequence[float] | 
 
 
 def backward_findings(
-    found: Restoration, curve: Curve, is_own_clay: bool, known: Parameters
+    found: Restoration, curve: CompressionCurve, is_own_clay: bool, known: SourcedValues
 ) -> Findings:
     sample, rows = found.sample, curve.envelope
     index, stress, e = sample.compression_index, curve.stress[rows], curve.void_ratio[rows]
@@ -119,7 +119,7 @@ def backward_findings(
     return findings
 
 
-def refit_findings(found: Refit, samples: dict[str, tuple[Sample, Curve]]) -> Findings:
+def refit_findings(found: Refit, samples: dict[str, tuple[Sample, CompressionCurve]]) -> Findings:
     constants = found.constants
     table = {"rcr_from": BREAKS, "beta": constants.betas, "slope": constants.slopes}
     rcr = np.linspace(0, RECOVERED, 101)
@@ -189,7 +189,7 @@ def _table(sample: Sample, stress: Floats, index: float) -> dict[str, Floats]:
     }
 
 
-def _as_sampled(curve: Curve) -> dict[str, float | None] | None:
+def _as_sampled(curve: CompressionCurve) -> dict[str, float | None] | None:
     """What the usual reading of this curve gives."""
     try:
         usual = interpret_compression(curve)
@@ -231,7 +231,7 @@ def _warnings(found: Restoration, fall: float, is_own_clay: bool) -> list[str]:
     return texts
 
 
-def _material(sample: Sample, curve: Curve, known: Parameters) -> Material:
+def _material(sample: Sample, curve: CompressionCurve, known: SourcedValues) -> MaterialDraft:
     rest, past = at_rest(known), sample.preconsolidation
     lambda_ = sample.compression_index / LN10
     mean = swelling.mean_stress(curve, past, rest["k0_nc"][0], rest["poisson"][0])
@@ -248,7 +248,7 @@ def _material(sample: Sample, curve: Curve, known: Parameters) -> Material:
         f"The restored preconsolidation stress is {past:.4g} kPa. It belongs to the [[layer]]: "
         "pop = that less the in-situ stress."
     )
-    return Material.of("sekiguchi-ohta", parameters | rest, remark)
+    return MaterialDraft.of("sekiguchi-ohta", parameters | rest, remark)
 
 
 def _curve_chart(sample: Sample, index: float, stress: Floats, marks: list[Mark]) -> Chart:

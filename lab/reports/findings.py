@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from clayfem.lab.methods.assumptions import ASSUMED, Parameters, ground
-from clayfem.lab.methods.fitting import Straight
+from clayfem.lab.methods.assumptions import ASSUMED, SourcedValues, ground
+from clayfem.lab.methods.fitting import StraightLine
 from clayfem.postprocess.charts.chart import GREY, INK, Chart, Colour, Line
 from clayfem.postprocess.files.fragment import FragmentValue, fragment_text
 from clayfem.postprocess.page import Answer, Block, HtmlTable, Listing, Page, Section
@@ -19,20 +19,20 @@ _MOST_MARKERS, _MOST_POINTS = 150, 3000
 
 
 @dataclass
-class Material:
+class MaterialDraft:
     model: str
     values: dict[str, FragmentValue]
     remarks: list[str] = field(default_factory=list)
     e0: float | None = None  # for an assumed unit weight
 
     @classmethod
-    def of(cls, model: str, parameters: Parameters, *remarks: str) -> "Material":
+    def of(cls, model: str, parameters: SourcedValues, *remarks: str) -> "MaterialDraft":
         values = {key: FragmentValue(*pair) for key, pair in parameters.items()}
         return cls(
             model, values, list(remarks), parameters["e0"][0] if "e0" in parameters else None
         )
 
-    def complete(self, known: Parameters) -> None:
+    def complete(self, known: SourcedValues) -> None:
         """Add what `clayfem run` needs beyond the law's own keys."""
         for key, pair in ground(self.e0).items():
             if key in known or key not in self.values:
@@ -56,7 +56,7 @@ class Findings:
     table: Mapping[str, ArrayLike]  # table.csv
     details: list[Block] = field(default_factory=list)  # for the page alone
     warnings: list[str] = field(default_factory=list)
-    material: Material | None = None
+    material: MaterialDraft | None = None
     files: dict[str, str] = field(default_factory=dict)
 
     def columns(self) -> dict[str, NDArray[Any]]:
@@ -109,6 +109,8 @@ def guide(name: str, x: ArrayLike, y: ArrayLike, colour: Colour = GREY) -> Line:
     return Line(name, x, y, colour=colour, style="dashed", width=1.3, sets_limits=False)
 
 
-def log_guide(name: str, line: Straight, low: float, high: float, colour: Colour = GREY) -> Line:
+def log_guide(
+    name: str, line: StraightLine, low: float, high: float, colour: Colour = GREY
+) -> Line:
     """Of a line that is straight against ln(x)."""
     return guide(name, [low, high], line.at(np.log([low, high])), colour)

@@ -6,7 +6,7 @@ import numpy as np
 
 from clayfem.lab.methods.assumptions import ASSUMED
 from clayfem.lab.methods.load_step import Consolidation, LoadStep, LogTime, Primary
-from clayfem.lab.reports.findings import Findings, Material, answers, guide, points, readings
+from clayfem.lab.reports.findings import Findings, MaterialDraft, answers, guide, points, readings
 from clayfem.postprocess.charts.chart import Axis, Chart, Line, Mark, Rule
 from clayfem.postprocess.page import HtmlTable
 from clayfem.postprocess.scales import YEAR
@@ -54,7 +54,9 @@ def step_findings(found: Consolidation) -> Findings:
             "poisson": (_POISSON, ASSUMED),
             "permeability": (permeability, f"cv by root time, and mv{where}"),
         }
-        findings.material = Material.of("elastic", parameters, "It holds for these stresses alone.")
+        findings.material = MaterialDraft.of(
+            "elastic", parameters, "It holds for these stresses alone."
+        )
         findings.material.e0 = step.void_ratio
     else:
         findings.warnings.append("The permeability needs the step's stresses. Give --loads.")

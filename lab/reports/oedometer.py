@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from clayfem.lab.methods import swelling
-from clayfem.lab.methods.compression import LN10, Work
+from clayfem.lab.methods.compression import LN10, WorkMethod
 from clayfem.lab.methods.fitting import LabError
 from clayfem.lab.methods.load_step import Consolidation
 from clayfem.lab.methods.oedometer import Oedometer
 from clayfem.lab.methods.replay import Replay
 from clayfem.lab.reports.findings import (
     Findings,
-    Material,
+    MaterialDraft,
     answers,
     guide,
     log_guide,
@@ -145,8 +145,8 @@ def _warnings(test: Oedometer, in_situ: float | None) -> list[str]:
     return texts
 
 
-def _material(test: Oedometer, in_situ: float | None) -> Material:
-    material = Material.of("sekiguchi-ohta", test.parameters)
+def _material(test: Oedometer, in_situ: float | None) -> MaterialDraft:
+    material = MaterialDraft.of("sekiguchi-ohta", test.parameters)
     past, found = test.compression.preconsolidation, test.recompression
     if past and not test.is_isotropic:
         pop = f"{max(past - in_situ, 0):.4g}" if in_situ else "that less the in-situ stress"
@@ -213,7 +213,7 @@ def _construction(test: Oedometer) -> Chart:
     return Chart("Casagrande's construction", _stress_axis(test), _VOID_RATIO, marks)
 
 
-def _work_chart(work: Work) -> Chart:
+def _work_chart(work: WorkMethod) -> Chart:
     # Later readings would squeeze the crossing into a corner.
     shown = slice(int(np.searchsorted(work.stresses, 3 * work.stress)) + 1)
     stresses = work.stresses[shown]

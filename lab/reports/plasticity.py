@@ -2,7 +2,7 @@
 
 from clayfem.lab.methods.fitting import LabError
 from clayfem.lab.methods.plasticity import first_estimates
-from clayfem.lab.reports.findings import Findings, Material, answers, guide, readings
+from clayfem.lab.reports.findings import Findings, MaterialDraft, answers, guide, readings
 from clayfem.models.clay import yamada
 from clayfem.postprocess.charts.chart import Axis, Chart
 from clayfem.postprocess.page import HtmlTable
@@ -63,7 +63,7 @@ def plasticity_findings(plasticity: float, stress: float) -> Findings:
     except LabError as error:
         findings.warnings.append(f"No material is written: {error}")
         return findings
-    findings.material = Material.of("sekiguchi-ohta", estimates, _ESTIMATE)
+    findings.material = MaterialDraft.of("sekiguchi-ohta", estimates, _ESTIMATE)
     findings.answers += answers(*((k, value, "", rule) for k, (value, rule) in estimates.items()))
     findings.warnings.append(_ESTIMATE)
     return findings

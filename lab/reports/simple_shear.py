@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from clayfem.lab.methods import simple_shear
-from clayfem.lab.methods.assumptions import Parameters, elastic
+from clayfem.lab.methods.assumptions import SourcedValues, elastic
 from clayfem.lab.methods.simple_shear import Cycle, SimpleShear
 from clayfem.lab.reports.findings import (
     Findings,
-    Material,
+    MaterialDraft,
     answers,
     guide,
     points,
@@ -27,7 +27,7 @@ _HEADER = (
 )
 
 
-def shear_findings(test: SimpleShear, known: Parameters) -> Findings:
+def shear_findings(test: SimpleShear, known: SourcedValues) -> Findings:
     first, line = test.cycles[0], test.hvorslev
     rows = [_row(number, cycle, test) for number, cycle in enumerate(test.cycles, 1)]
     angle = math.degrees(math.atan(line.slope)) if line else None
@@ -83,7 +83,7 @@ def shear_findings(test: SimpleShear, known: Parameters) -> Findings:
             "It holds at the specimen's void ratio alone. The law makes no pore pressure in shear, "
             f"so undrained it overrates this clay, whose strength is {first.strength:.4g} kPa."
         )
-        findings.material = Material.of("mohr-coulomb", parameters, remark)
+        findings.material = MaterialDraft.of("mohr-coulomb", parameters, remark)
     return findings
 
 

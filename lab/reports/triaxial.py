@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from clayfem.lab.methods.assumptions import ASSUMED, Parameters, at_rest
+from clayfem.lab.methods.assumptions import ASSUMED, SourcedValues, at_rest
 from clayfem.lab.methods.compression import LN10
-from clayfem.lab.methods.triaxial import Strength, Strengths
-from clayfem.lab.reports.findings import Findings, Material, answers, points
+from clayfem.lab.methods.triaxial import ShansepFit, UndrainedStrengths
+from clayfem.lab.reports.findings import Findings, MaterialDraft, answers, points
 from clayfem.postprocess.charts.chart import INK, Axis, Chart, Line
 
 _POOR_FIT = 0.1
 
 
 def triaxial_findings(
-    tests: Strengths, fit: Strength, ratio: float, k0: float, index: float | None
+    tests: UndrainedStrengths, fit: ShansepFit, ratio: float, k0: float, index: float | None
 ) -> Findings:
     angle = math.degrees(math.asin(3 * ratio / (6 + ratio)))
     ends, measured = np.array([1, tests.ocr.max()]), tests.su / tests.stress
@@ -53,7 +53,9 @@ def triaxial_findings(
             f"The strengths scatter by {100 * fit.scatter:.0f} % about the line."
         )
     lambda_ = (index / LN10, "the given Cc / 2.303") if index else (0.2, ASSUMED)
-    known: Parameters = {"M": (ratio, f"su / s = {fit.ratio:.3g} at OCR 1, after {consolidation}")}
+    known: SourcedValues = {
+        "M": (ratio, f"su / s = {fit.ratio:.3g} at OCR 1, after {consolidation}")
+    }
     if k0 != 1:
         known["k0_nc"] = k0, "that of the tests"
     rule = "lambda (1 - the strength exponent)"
@@ -62,5 +64,5 @@ def triaxial_findings(
         "kappa": (lambda_[0] * (1 - fit.exponent), rule if index else f"{ASSUMED}: {rule}"),
         "e0": (tests.e0, "given, or that of the tests") if tests.e0 else (1.2, ASSUMED),
     }
-    findings.material = Material.of("sekiguchi-ohta", parameters | at_rest(known))
+    findings.material = MaterialDraft.of("sekiguchi-ohta", parameters | at_rest(known))
     return findings

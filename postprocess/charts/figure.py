@@ -79,7 +79,7 @@ def save_figure(
     """`kind` is png, svg or pdf; by default, the path's ending."""
     from matplotlib.text import Text
 
-    _lend_fonts(figure.findobj(Text))
+    _add_fallback_fonts(figure.findobj(Text))
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         # Axes that are drawn to scale do not fill the figure.
@@ -87,7 +87,7 @@ def save_figure(
         figure.savefig(path, format=kind, dpi=dpi, bbox_inches="tight" if is_to_scale else None)
 
 
-def _lend_fonts(texts: Iterable["Artist"]) -> None:
+def _add_fallback_fonts(texts: Iterable["Artist"]) -> None:
     """Matplotlib's own font has no Japanese, Chinese or Korean: fall back on the system's."""
     from matplotlib.font_manager import fontManager
     from matplotlib.text import Text

@@ -16,7 +16,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True)
-class Ruler:
+class AxisScale:
     """An axis fitted to its values."""
 
     axis: Axis
@@ -48,7 +48,7 @@ def outline(mark: Mark) -> tuple[Floats, Floats]:
             return np.column_stack([start, end, end, start, end * np.nan]).ravel(), rows.ravel()
 
 
-def rulers(chart: Chart) -> tuple[Ruler, Ruler]:
+def rulers(chart: Chart) -> tuple[AxisScale, AxisScale]:
     xs, ys = [np.empty(0)], [np.empty(0)]
     for mark in chart.marks:
         x, y = outline(mark)
@@ -70,17 +70,17 @@ def round_ticks(low: float, high: float, count: int) -> dict[float, str]:
     return {index * step: _tick_text(index * step) for index in range(first, last + 1)}
 
 
-def _ruler(axis: Axis, values: Floats, count: int) -> Ruler:
+def _ruler(axis: Axis, values: Floats, count: int) -> AxisScale:
     if axis.categories:
         ticks = {float(index): name for index, name in enumerate(axis.categories)}
-        return Ruler(axis, -0.6, len(ticks) - 0.4, ticks)
+        return AxisScale(axis, -0.6, len(ticks) - 0.4, ticks)
     low, high = axis.limits or _limits(axis, values[np.isfinite(_stretched(axis, values))])
     if axis.scale == "log" and high > 4 * low:
-        return Ruler(axis, low, high, _log_ticks(low, high, count))
+        return AxisScale(axis, low, high, _log_ticks(low, high, count))
     if axis.scale == "root":
         roots = round_ticks(math.sqrt(low), math.sqrt(high), count)
-        return Ruler(axis, low, high, {root**2: _tick_text(root**2) for root in roots})
-    return Ruler(axis, low, high, round_ticks(low, high, count))
+        return AxisScale(axis, low, high, {root**2: _tick_text(root**2) for root in roots})
+    return AxisScale(axis, low, high, round_ticks(low, high, count))
 
 
 def _limits(axis: Axis, values: Floats) -> tuple[float, float]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from clayfem.core.arrays import Floats
 from clayfem.postprocess.charts.chart import Area, Band, Bars, Chart, Label, Line, Mark, Rule
-from clayfem.postprocess.charts.layout import BAND_OPACITY, DASHES, Ruler, outline, rulers
+from clayfem.postprocess.charts.layout import BAND_OPACITY, DASHES, AxisScale, outline, rulers
 from clayfem.postprocess.markup import Markup, data_tag, joined, tag
 
 HALF_WIDTH, FULL_WIDTH = 500, 1024
@@ -25,8 +25,8 @@ _MARKERS = {
 class _Plot:
     """The rectangle inside the axes, in the picture's own units."""
 
-    x: Ruler
-    y: Ruler
+    x: AxisScale
+    y: AxisScale
     left: float
     width: float
     height: float

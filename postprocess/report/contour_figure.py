@@ -9,13 +9,13 @@ from clayfem.postprocess.charts.chart import INK
 from clayfem.postprocess.charts.figure import chart_figure
 from clayfem.postprocess.report.contours import Contours
 from clayfem.postprocess.report.drawing import polylines
-from clayfem.postprocess.report.profiles import Moment
+from clayfem.postprocess.report.profiles import NamedSnapshot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def contour_figure(contours: Contours, quantity: str, moment: Moment) -> "Figure":
+def contour_figure(contours: Contours, quantity: str, moment: NamedSnapshot) -> "Figure":
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import BoundaryNorm, ListedColormap
     from matplotlib.tri import Triangulation

@@ -116,7 +116,7 @@ def _mesh(patch: Patch, is_coarse: bool) -> tuple[NDArray[Any], dict[str, object
 
 
 def _packed(values: NDArray[Any]) -> dict[str, object]:
-    """In 16 bits each, as steps up from the least."""
+    """Quantized to 16 bits, from the minimum up."""
     values = np.nan_to_num(values)
     low, step = float(values.min()), float(np.ptp(values)) / 65535 or 1.0
     return {"low": low, "step": step, "text": _text(np.rint((values - low) / step), "<u2")}

@@ -16,31 +16,31 @@ _TIMES, _POINTS = 7, 121
 
 
 @dataclass(frozen=True)
-class Moment:
+class NamedSnapshot:
     name: str
     snapshot: Snapshot
     step: int | None = None  # None between two frames
 
 
-def moments(run: RunView, times: Sequence[float] = (), count: int = _TIMES) -> list[Moment]:
+def moments(run: RunView, times: Sequence[float] = (), count: int = _TIMES) -> list[NamedSnapshot]:
     """The fields at these times, or else at some that show the whole course of the run."""
 
     def step_at(time: float) -> int | None:
         steps = (f.step for f in run.frames if abs(f.time - time) <= 1e-9 * time)
         return max(steps, default=None)
 
-    def of(frame: Frame) -> Moment:
-        return Moment(run.moment(frame.step), frame.snapshot(), frame.step)
+    def of(frame: Frame) -> NamedSnapshot:
+        return NamedSnapshot(run.moment(frame.step), frame.snapshot(), frame.step)
 
     if not times:
         return [of(frame) for frame in run.spread_frames(count)]
     return [
-        Moment(run.units.time_text(time), run.snapshot(time), step_at(time))
+        NamedSnapshot(run.units.time_text(time), run.snapshot(time), step_at(time))
         for time in sorted(times)
     ]
 
 
-def profile_charts(run: RunView, shown: Sequence[Moment]) -> dict[str, Chart]:
+def profile_charts(run: RunView, shown: Sequence[NamedSnapshot]) -> dict[str, Chart]:
     """A chart that would show nothing, as lateral movement in a column, is left out."""
     if not shown:
         return {}
@@ -57,7 +57,7 @@ def profile_charts(run: RunView, shown: Sequence[Moment]) -> dict[str, Chart]:
 
 
 class _Profiles:
-    def __init__(self, run: RunView, shown: Sequence[Moment]) -> None:
+    def __init__(self, run: RunView, shown: Sequence[NamedSnapshot]) -> None:
         self._run, self._units, self._shown = run, run.units, shown
         self._colours = time_colours(len(shown))
         (inner, bottom), (outer, _) = run.bounds

@@ -25,16 +25,18 @@ def swept(run: RunView, points: Floats) -> Floats:
     return np.stack(np.broadcast_arrays(x, y, z), axis=-1)
 
 
-def skin(run: RunView, points: Floats, caps: Ints, rim: Ints) -> tuple["pyvista.PolyData", Ints]:
+def skin(
+    run: RunView, points: Floats, caps: Ints, outline: Ints
+) -> tuple["pyvista.PolyData", Ints]:
     """The surface of a swept section, and the section's point for each of its points.
 
-    `caps` are the section's triangles and `rim` the segments of its outline. The faces are the
+    `caps` are the section's triangles and `outline` the segments of its outline. The faces are the
     caps at both ends, and then two triangles for each segment in each slice.
     """
     import pyvista
 
     # Each segment has points of its own, so that the outline's corners stay sharp.
-    ends, band = swept(run, points)[[0, -1]], swept(run, points[rim.ravel()])
+    ends, band = swept(run, points)[[0, -1]], swept(run, points[outline.ravel()])
     slices, width = band.shape[:2]
     first = 2 * len(points) + (width * np.arange(slices - 1)[:, None] + np.arange(0, width, 2))
     sides = first.reshape(-1, 1) + np.array([0, width, 1, 1, width, width + 1])
@@ -42,7 +44,7 @@ def skin(run: RunView, points: Floats, caps: Ints, rim: Ints) -> tuple["pyvista.
     surface = pyvista.PolyData.from_regular_faces(
         np.vstack([ends.reshape(-1, 3), band.reshape(-1, 3)]), faces
     )
-    return surface, np.r_[np.tile(np.arange(len(points)), 2), np.tile(rim.ravel(), slices)]
+    return surface, np.r_[np.tile(np.arange(len(points)), 2), np.tile(outline.ravel(), slices)]
 
 
 def ground_body(run: RunView, snapshot: Snapshot, magnification: float) -> "pyvista.PolyData":
@@ -50,14 +52,14 @@ def ground_body(run: RunView, snapshot: Snapshot, magnification: float) -> "pyvi
     patch = snapshot.patch
     points = patch.nodes + magnification * snapshot.point_arrays["displacement"][:, :2]
     triangles, owners = patch.triangles()
-    rim = patch.rim
+    outline = patch.rim
     if run.ground.axisymmetric:
-        rim = rim[patch.nodes[rim, 0].max(axis=1) > 0]
-    body, nodes = skin(run, points, triangles, rim[:, [[0, 1], [1, 2]]].reshape(-1, 2))
-    # A mid-side node of the rim belongs to one element alone.
+        outline = outline[patch.nodes[outline, 0].max(axis=1) > 0]
+    body, nodes = skin(run, points, triangles, outline[:, [[0, 1], [1, 2]]].reshape(-1, 2))
+    # A mid-side node of the outline belongs to one element alone.
     element_of = np.empty(len(points), int)
     element_of[patch.cells[:, 4:]] = np.arange(len(patch.cells))[:, None]
-    around = element_of[rim[:, 1]].repeat(4)
+    around = element_of[outline[:, 1]].repeat(4)
     elements = np.r_[owners, owners, np.resize(around, body.n_cells - 2 * len(owners))]
     arrays = snapshot.point_arrays | {"u_r": snapshot.point_arrays["displacement"][:, 0]}
     body.point_data.update({name: own[nodes] for name, own in arrays.items() if own.ndim == 1})

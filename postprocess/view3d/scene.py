@@ -14,7 +14,7 @@ from clayfem.postprocess.charts.chart import INK
 from clayfem.postprocess.files.stored import read_results
 from clayfem.postprocess.quantities.snapshot import Snapshot
 from clayfem.postprocess.report.contours import Contours
-from clayfem.postprocess.report.profiles import Moment, moments
+from clayfem.postprocess.report.profiles import NamedSnapshot, moments
 from clayfem.postprocess.report.view import RunView
 from clayfem.postprocess.view3d.body import ground_body, skin, swept
 from clayfem.postprocess.view3d.rendering import RenderRequest
@@ -34,10 +34,10 @@ class Scene:
         self.plotter.set_background("white")
         self._is_aimed = False
 
-    def greatest(self, shown: list[Moment]) -> int:
+    def greatest(self, shown: list[NamedSnapshot]) -> int:
         return int(np.argmax([np.abs(self._shading.values(m.snapshot)).mean() for m in shown]))
 
-    def show(self, moment: Moment) -> None:
+    def show(self, moment: NamedSnapshot) -> None:
         shading, times = self._shading, self._contours.magnification
         self.plotter.suppress_rendering = True  # or each actor that is added draws the whole scene
         body = ground_body(self._run, moment.snapshot, times)
@@ -108,7 +108,7 @@ class Scene:
         edges = pyvista.line_segments_from_points(np.vstack([pairs.reshape(-1, 3), *outline]))
         self.plotter.add_mesh(edges, name="edges", color=INK, line_width=2, reset_camera=False)
 
-    def _add_loads(self, moment: Moment) -> None:
+    def _add_loads(self, moment: NamedSnapshot) -> None:
         """Each load on the top as a slab, as thick as its share of the greatest load."""
         run, snapshot = self._run, moment.snapshot
         pressures = [run.history[f"{load.name}.pressure_kPa"] for load in run.ground.loads]

@@ -16,7 +16,7 @@ MODEL_ERROR = 0.02
 LOOSEST = 0.5
 
 
-class Points(NamedTuple):
+class IdentifiedPoints(NamedTuple):
     layer: Floats
     stress: Floats
     ocr: Floats
@@ -26,16 +26,16 @@ class Points(NamedTuple):
     damping: Floats
     error: Floats
 
-    def only(self, chosen: Mask) -> "Points":
-        return Points(*(values[chosen] for values in self))
+    def only(self, chosen: Mask) -> "IdentifiedPoints":
+        return IdentifiedPoints(*(values[chosen] for values in self))
 
 
-class Fit(NamedTuple):
+class CurveFit(NamedTuple):
     soil: HardinDrnevich
     errors: dict[str, float]  # of each fitted key: its standard error, as a share of it
 
 
-def on_curves(soil: HardinDrnevich, points: Points) -> tuple[Floats, Floats, Floats]:
+def on_curves(soil: HardinDrnevich, points: IdentifiedPoints) -> tuple[Floats, Floats, Floats]:
     """G0, and G/G0 and damping by eqs. 6 and 7, at each point."""
     strain = points.strain / np.array([soil.strain_factor(stress) for stress in points.stress])
     reference = soil.reference_strain or np.inf
@@ -47,7 +47,7 @@ def on_curves(soil: HardinDrnevich, points: Points) -> tuple[Floats, Floats, Flo
     )
 
 
-def fit_stiffness(soil: HardinDrnevich, points: Points) -> Fit:
+def fit_stiffness(soil: HardinDrnevich, points: IdentifiedPoints) -> CurveFit:
     """Finds whichever of g0 and reference_strain the soil lacks."""
 
     def misses(trial: HardinDrnevich) -> Floats:
@@ -62,7 +62,7 @@ def fit_stiffness(soil: HardinDrnevich, points: Points) -> Fit:
     return _fit(soil, lacking, misses, points)
 
 
-def fit_damping(soil: HardinDrnevich, points: Points) -> Fit:
+def fit_damping(soil: HardinDrnevich, points: IdentifiedPoints) -> CurveFit:
     """As in the paper, damping takes G's reference strain if the points do not give its own."""
 
     def misses(trial: HardinDrnevich) -> Floats:
@@ -85,7 +85,7 @@ def fit_damping(soil: HardinDrnevich, points: Points) -> Fit:
     return fit
 
 
-def reference_strain_of(soil: HardinDrnevich, points: Points) -> float | None:
+def reference_strain_of(soil: HardinDrnevich, points: IdentifiedPoints) -> float | None:
     """The reference strain of one layer alone, at its own stress: a point of the paper's Fig. 6."""
     try:
         alone = fit_stiffness(soil.model_copy(update={"reference_strain": None}), points).soil
@@ -98,10 +98,10 @@ def _fit(
     soil: HardinDrnevich,
     guesses: Mapping[str, float],
     misses: Callable[[HardinDrnevich], Floats],
-    points: Points,
-) -> Fit:
+    points: IdentifiedPoints,
+) -> CurveFit:
     if not guesses:
-        return Fit(soil, {})
+        return CurveFit(soil, {})
     weights = 1 / np.hypot(points.error, MODEL_ERROR)
 
     def changed(logs: Floats) -> HardinDrnevich:
@@ -130,4 +130,4 @@ def _fit(
             f"strains of {100 * points.strain.min():.2g} to {100 * points.strain.max():.2g} % do "
             f"not determine {' or '.join(loose)}. Add tests at other strains, or give the value.",
         )
-    return Fit(changed(fit.x), errors)
+    return CurveFit(changed(fit.x), errors)

@@ -17,7 +17,7 @@ from scipy import fft
 from scipy.optimize import least_squares
 
 from clayfem.core.arrays import Floats, Ints
-from clayfem.shaking.response.column import Column, Complexes, modulus_and_damping
+from clayfem.shaking.response.column import Complexes, SoilColumn, modulus_and_damping
 from clayfem.shaking.response.failure import AnalysisError
 from clayfem.shaking.response.waves import Waves
 
@@ -31,7 +31,7 @@ _SHARES = {"waves": (0.7, 0.9999), "lumped": (0.7,)}
 
 
 @dataclass(frozen=True)
-class Test:
+class ShakingTest:
     """Motions that share one set of moduli."""
 
     name: str
@@ -42,8 +42,8 @@ class Test:
     strain_ratio: float = 1.0
 
 
-class Identified(NamedTuple):
-    test: Test
+class IdentifiedLayers(NamedTuple):
+    test: ShakingTest
     frequency: float  # the strongest
     modulus: Floats
     damping: Floats
@@ -52,10 +52,10 @@ class Identified(NamedTuple):
     misfit: float  # the share of the motions that the column leaves unexplained
 
 
-def identify(column: Column, test: Test, method: Method) -> Identified:
+def identify(column: SoilColumn, test: ShakingTest, method: Method) -> IdentifiedLayers:
     """`column` has a sublayer between each two sensors. Raises AnalysisError."""
     shapes = {"waves": _wave_shape, "lumped": _lumped_shape}[method]
-    bands = [_strongest(test, share) for share in _SHARES[method]]
+    bands = [_dominant_frequencies(test, share) for share in _SHARES[method]]
     strong = bands[0]
     # What is not finite is refused below.
     with np.errstate(all="ignore"):
@@ -67,13 +67,13 @@ def identify(column: Column, test: Test, method: Method) -> Identified:
         motions, strains = shapes(column, test.frequencies)(moduli)
         if test.samples and test.samples % 2 == 0:
             motions[:, -1] = motions[:, -1].real  # Samples hold no sine at half their own rate.
-        strains = np.nan_to_num(strains * _source(motions, test.motions))
+        strains = np.nan_to_num(strains * _projection(motions, test.motions))
     frequency = float(test.frequencies[strong[0]])
     peaks = np.abs(fft.irfft(strains, test.samples) if test.samples else strains).max(axis=1)
-    return Identified(test, frequency, *modulus_and_damping(moduli), peaks, error, misfit)
+    return IdentifiedLayers(test, frequency, *modulus_and_damping(moduli), peaks, error, misfit)
 
 
-def _strongest(test: Test, share: float) -> Ints:
+def _dominant_frequencies(test: ShakingTest, share: float) -> Ints:
     """The frequencies that hold this share of the layers' deformation, strongest first."""
     if not test.samples:
         return np.argsort(-np.abs(test.motions[0]))
@@ -84,13 +84,13 @@ def _strongest(test: Test, share: float) -> Ints:
     return order[: min(int(count), _MAX_FREQUENCIES)]
 
 
-def _masses(column: Column) -> Floats:
+def _masses(column: SoilColumn) -> Floats:
     """At each sensor but the lowest."""
     halves = column.density * column.thickness / 2
     return np.asarray(halves + np.append(column.surface_mass, halves[:-1]))
 
 
-def _springs(column: Column, frequencies: Floats, motions: Complexes) -> Complexes:
+def _springs(column: SoilColumn, frequencies: Floats, motions: Complexes) -> Complexes:
     """Eqs. 2 and 3: each spring carries the inertia of the masses above it."""
     forces = np.cumsum(_masses(column)[:, None] * motions[:-1], axis=0)
     forces = forces * (2 * np.pi * frequencies) ** 2
@@ -99,7 +99,7 @@ def _springs(column: Column, frequencies: Floats, motions: Complexes) -> Complex
     return np.asarray(column.thickness / compliance)
 
 
-def _lumped_shape(column: Column, frequencies: Floats) -> Shape:
+def _lumped_shape(column: SoilColumn, frequencies: Floats) -> Shape:
     masses, squares = _masses(column), (2 * np.pi * frequencies) ** 2
 
     def shape(moduli: Complexes) -> tuple[Complexes, Complexes]:
@@ -113,7 +113,7 @@ def _lumped_shape(column: Column, frequencies: Floats) -> Shape:
     return shape
 
 
-def _wave_shape(column: Column, frequencies: Floats) -> Shape:
+def _wave_shape(column: SoilColumn, frequencies: Floats) -> Shape:
     waves = Waves(column, frequencies)
 
     def shape(moduli: Complexes) -> tuple[Complexes, Complexes]:
@@ -123,37 +123,42 @@ def _wave_shape(column: Column, frequencies: Floats) -> Shape:
     return shape
 
 
-def _source(shape: Complexes, motions: Complexes) -> Complexes:
-    """At each frequency, the factor that brings the shape nearest to the motions."""
+def _projection(shape: Complexes, motions: Complexes) -> Complexes:
+    """At each frequency, the least-squares factor from the shape to the motions."""
     return np.asarray((shape.conj() * motions).sum(axis=0) / (np.abs(shape) ** 2).sum(axis=0))
 
 
 def _refine(
-    shape: Shape, motions: Complexes, noise: Floats, start: Complexes, test: Test
+    shape: Shape, motions: Complexes, noise: Floats, start: Complexes, test: ShakingTest
 ) -> tuple[Complexes, Floats, float]:
     """The moduli, their standard errors and the misfit."""
     scaled = motions / noise
     size = np.linalg.norm(scaled)
 
-    def misses(changes: Floats) -> Floats:
+    def residuals(changes: Floats) -> Floats:
         found = shape(start * np.exp(np.ascontiguousarray(changes).view(complex)))[0] / noise
-        return np.asarray(((scaled - found * _source(found, scaled)) / size).ravel().view(float))
+        return np.asarray(
+            ((scaled - found * _projection(found, scaled)) / size).ravel().view(float)
+        )
 
     none = np.zeros(2 * len(start))
-    if not np.isfinite(start).all() or not np.isfinite(misses(none)).all():
+    if not np.isfinite(start).all() or not np.isfinite(residuals(none)).all():
         raise AnalysisError(
             "not determined",
             "two sensors move alike, or one does not move. Check the columns and their order.",
         )
-    fit = least_squares(misses, none, xtol=1e-14, ftol=1e-10, gtol=1e-15, max_nfev=200)
+    fit = least_squares(residuals, none, xtol=1e-14, ftol=1e-10, gtol=1e-15, max_nfev=200)
     if not fit.success:
         raise AnalysisError(
             "not converged",
             "no column explains these motions. Check the sensors' depths, order and signs.",
         )
     misfit = float(np.linalg.norm(fit.fun))
-    spare = 2 * len(start) * (motions.shape[1] - 1)
-    scatter = max(misfit / np.sqrt(spare) if spare else 0.0, 0 if test.noise is None else 1 / size)
+    degrees_of_freedom = 2 * len(start) * (motions.shape[1] - 1)
+    scatter = max(
+        misfit / np.sqrt(degrees_of_freedom) if degrees_of_freedom else 0.0,
+        0 if test.noise is None else 1 / size,
+    )
     _, singular, axes = np.linalg.svd(np.asarray(fit.jac), full_matrices=False)
     errors = scatter * np.linalg.norm(axes[:, ::2] / np.maximum(singular, 1e-100)[:, None], axis=0)
     return start * np.exp(np.ascontiguousarray(fit.x).view(complex)), errors, misfit

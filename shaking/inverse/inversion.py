@@ -8,18 +8,18 @@ import numpy as np
 
 from clayfem.core.arrays import Floats, Mask
 from clayfem.shaking.inverse.curve_fit import (
-    Fit,
-    Points,
+    CurveFit,
+    IdentifiedPoints,
     fit_damping,
     fit_stiffness,
     reference_strain_of,
 )
-from clayfem.shaking.inverse.identification import Identified, Method, Test, identify
-from clayfem.shaking.response.analysis import Failed
-from clayfem.shaking.response.column import Column
+from clayfem.shaking.inverse.identification import IdentifiedLayers, Method, ShakingTest, identify
+from clayfem.shaking.response.analysis import FailedShaking
+from clayfem.shaking.response.column import SoilColumn
 from clayfem.shaking.response.curves import linear
 from clayfem.shaking.response.failure import AnalysisError, beyond_range
-from clayfem.shaking.response.ground import Cutter, Ground
+from clayfem.shaking.response.ground import Discretizer, SoilProfile
 from clayfem.shaking.response.soils import HardinDrnevich
 
 # A point with a larger standard error in G is shown, but not fitted.
@@ -31,7 +31,7 @@ MOST_DAMPING = 0.6
 @dataclass(frozen=True)
 class Sensors:
     depths: Floats
-    tests: Sequence[Test]
+    tests: Sequence[ShakingTest]
     method: Method
 
 
@@ -39,10 +39,10 @@ class Sensors:
 class Inversion:
     depths: Floats
     materials: list[str | None]  # of each layer between two sensors; None where it has several
-    identified: list[Identified]
-    points: Points  # every layer of the first test, then of the second, and so on
-    failures: list[Failed]
-    fits: dict[str, Fit] = field(default_factory=dict)
+    identified: list[IdentifiedLayers]
+    points: IdentifiedPoints  # every layer of the first test, then of the second, and so on
+    failures: list[FailedShaking]
+    fits: dict[str, CurveFit] = field(default_factory=dict)
     g0_is_from_frequency: bool = False
 
     @property
@@ -56,11 +56,11 @@ class Inversion:
             & (points.damping < MOST_DAMPING)
         )
 
-    def points_of(self, material: str) -> Points:
+    def points_of(self, material: str) -> IdentifiedPoints:
         own = [layer for layer, name in enumerate(self.materials) if name == material]
         return self.points.only(self.is_sound & np.isin(self.points.layer, own))
 
-    def reference_strains(self) -> Iterator[tuple[str, Points, float]]:
+    def reference_strains(self) -> Iterator[tuple[str, IdentifiedPoints, float]]:
         """Of each layer that has one of its own: its material, its points and the strain."""
         for layer, name in enumerate(self.materials):
             points = self.points.only(self.is_sound & (self.points.layer == layer))
@@ -84,33 +84,39 @@ class Inversion:
 
 
 def invert(
-    ground: Ground, cutter: Cutter, sensors: Sensors, frequency: float | None, strain_limit: float
+    ground: SoilProfile,
+    discretizer: Discretizer,
+    sensors: Sensors,
+    frequency: float | None,
+    strain_limit: float,
 ) -> Inversion:
     """`frequency` is the measured first one, which then sets G0 as in the paper."""
     depths = sensors.depths
     masses = np.array([ground.mass_above(depth) for depth in depths])
     thickness = np.diff(depths)
     density, unknown = np.diff(masses) / thickness, (linear(0.0),) * len(thickness)
-    column = Column(thickness, density, np.ones(len(thickness)), unknown, None, masses[0])
+    column = SoilColumn(thickness, density, np.ones(len(thickness)), unknown, None, masses[0])
     middles = depths[0] + column.middles
     stress, ocr, _ = np.array([ground.stratum_at(depth).at(depth) for depth in middles]).T
-    identified, failures, rows = [], [], [np.empty((len(Points._fields), 0))]
+    identified, failures, rows = [], [], [np.empty((len(IdentifiedPoints._fields), 0))]
     for test in sensors.tests:
         try:
             found = _checked(identify(column, test, sensors.method), middles, strain_limit)
         except AnalysisError as error:
-            failures.append(Failed("", test.name, error))
+            failures.append(FailedShaking("", test.name, error))
             continue
         identified.append(found)
         known = np.arange(len(thickness)), stress, ocr, density, test.strain_ratio * found.strain
         rows.append(np.array([*known, found.modulus, found.damping, found.error]))
     materials = [_material_between(ground, top, bottom) for top, bottom in pairwise(depths)]
-    inversion = Inversion(depths, materials, identified, Points(*np.hstack(rows)), failures)
-    _fit_materials(inversion, ground, cutter, frequency)
+    inversion = Inversion(
+        depths, materials, identified, IdentifiedPoints(*np.hstack(rows)), failures
+    )
+    _fit_materials(inversion, ground, discretizer, frequency)
     return inversion
 
 
-def _checked(found: Identified, middles: Floats, limit: float) -> Identified:
+def _checked(found: IdentifiedLayers, middles: Floats, limit: float) -> IdentifiedLayers:
     if found.misfit > LARGEST_MISFIT:
         raise AnalysisError(
             "not determined",
@@ -135,7 +141,7 @@ def _checked(found: Identified, middles: Floats, limit: float) -> Identified:
     return found
 
 
-def _material_between(ground: Ground, top: float, bottom: float) -> str | None:
+def _material_between(ground: SoilProfile, top: float, bottom: float) -> str | None:
     margin = 0.05 * (bottom - top)
     found = {
         stratum.material
@@ -146,39 +152,41 @@ def _material_between(ground: Ground, top: float, bottom: float) -> str | None:
 
 
 def _fit_materials(
-    inversion: Inversion, ground: Ground, cutter: Cutter, frequency: float | None
+    inversion: Inversion, ground: SoilProfile, discretizer: Discretizer, frequency: float | None
 ) -> None:
     used = dict.fromkeys(stratum.material for stratum in ground.strata)
     given = {
         name: soil
         for name in used
-        if isinstance(soil := cutter.soils[name], HardinDrnevich) and soil.missing_keys()
+        if isinstance(soil := discretizer.soils[name], HardinDrnevich) and soil.missing_keys()
     }
 
-    def step(fit: Callable[[HardinDrnevich, Points], Fit], fits: dict[str, Fit]) -> dict[str, Fit]:
+    def step(
+        fit: Callable[[HardinDrnevich, IdentifiedPoints], CurveFit], fits: dict[str, CurveFit]
+    ) -> dict[str, CurveFit]:
         done = {}
         for name, (soil, errors) in fits.items():
             try:
                 if not len((points := inversion.points_of(name)).layer):
                     raise AnalysisError("not determined", _NO_POINTS)
                 found = fit(soil, points)
-                done[name] = Fit(found.soil, errors | found.errors)
+                done[name] = CurveFit(found.soil, errors | found.errors)
             except AnalysisError as error:
-                inversion.failures.append(Failed("", f"material {name}", error))
+                inversion.failures.append(FailedShaking("", f"material {name}", error))
         return done
 
-    fits = {name: Fit(soil, {}) for name, soil in given.items()}
+    fits = {name: CurveFit(soil, {}) for name, soil in given.items()}
     unknown = [name for name, soil in given.items() if "g0" in soil.missing_keys()]
     if frequency and unknown:
         # A frequency gives one number, so the materials' proportions come from the points.
         first = step(fit_stiffness, fits) if len(used) > 1 else fits
         if len(first) < len(fits):
             return
-        soils = {**cutter.soils, **{name: fit.soil for name, fit in first.items()}}
-        factor = replace(cutter, soils=soils).tuned(ground, frequency)[0].g0_factor
+        soils = {**discretizer.soils, **{name: fit.soil for name, fit in first.items()}}
+        factor = replace(discretizer, soils=soils).tuned(ground, frequency)[0].g0_factor
         for name in unknown:
             g0 = factor * (first[name].soil.g0 or 1.0)
-            fits[name] = Fit(given[name].model_copy(update={"g0": g0}), {})
+            fits[name] = CurveFit(given[name].model_copy(update={"g0": g0}), {})
         inversion.g0_is_from_frequency = True
     inversion.fits = step(fit_damping, step(fit_stiffness, fits))
 

@@ -19,9 +19,9 @@ from clayfem.shaking.readers.layers import soil_cautions
 from clayfem.shaking.readers.measurements import read_tests, windowed
 from clayfem.shaking.readers.records import ACCELERATION, read_records
 from clayfem.shaking.readers.schema import InverseTable, RecordTable, ShakingFile
-from clayfem.shaking.response.analysis import Wanted, label
+from clayfem.shaking.response.analysis import OutputRequest, label
 from clayfem.shaking.response.column import GAL, GRAVITY
-from clayfem.shaking.response.earthquake import Iteration, Record
+from clayfem.shaking.response.earthquake import Accelerogram, IterationLimits
 from clayfem.shaking.response.sine import Sine
 from clayfem.shaking.response.soils import Soil, Tabulated
 
@@ -31,23 +31,23 @@ class ShakingCase:
     document: Document
     file: ShakingFile
     soils: dict[str, Soil] = field(default_factory=dict)
-    shakings: list[Sine | Record] = field(default_factory=list)
+    shakings: list[Sine | Accelerogram] = field(default_factory=list)
     sensors: Sensors | None = None
     warnings: list[str] = field(default_factory=list)
     paths: dict[str, Path] = field(default_factory=dict)  # the files that were read, by key
 
     @property
-    def iteration(self) -> Iteration:
+    def iteration(self) -> IterationLimits:
         solver = self.file.solver
-        return Iteration(solver.tolerance, solver.iterations, solver.strain_limit)
+        return IterationLimits(solver.tolerance, solver.iterations, solver.strain_limit)
 
     @property
-    def wanted(self) -> Wanted:
+    def wanted(self) -> OutputRequest:
         file = self.file
         time_scale = min((entry.time_scale for entry in file.record), default=1.0)
         periods = np.array(file.output.periods or time_scale * np.geomspace(0.01, 10, 121))
         depths = np.array(file.output.depths)
-        return Wanted(periods, file.output.damping, depths, file.column.max_frequency)
+        return OutputRequest(periods, file.output.damping, depths, file.column.max_frequency)
 
     def path(self, key: str, name: str) -> Path:
         return self.paths.setdefault(f"{key}.file", self.document.beside(name))
@@ -99,7 +99,7 @@ def _sines(file: ShakingFile) -> Iterator[Sine]:
             yield Sine(name, amplitude, *sweep, entry.at == "outcrop", entry.strain_ratio)
 
 
-def _records(case: ShakingCase, key: str, entry: RecordTable) -> Iterator[Record]:
+def _records(case: ShakingCase, key: str, entry: RecordTable) -> Iterator[Accelerogram]:
     _check_unit(key, entry.unit)
     path, columns = case.path(key, entry.file), [entry.column] if entry.column else None
     samples = read_records(path, 1, columns, entry.unit, entry.step)
@@ -113,10 +113,12 @@ def _records(case: ShakingCase, key: str, entry: RecordTable) -> Iterator[Record
     scales = [(label(name, _gal(wanted)), wanted / peak) for wanted in entry.peak or ()]
     for title, scale in scales or [(name, entry.scale)]:
         outcrop = entry.at == "outcrop"
-        yield Record(title, scale * values, step * entry.time_scale, outcrop, entry.strain_ratio)
+        yield Accelerogram(
+            title, scale * values, step * entry.time_scale, outcrop, entry.strain_ratio
+        )
 
 
-def _size_cautions(shakings: Iterable[Sine | Record]) -> Iterator[str]:
+def _size_cautions(shakings: Iterable[Sine | Accelerogram]) -> Iterator[str]:
     for one in shakings:
         peak = one.amplitude if isinstance(one, Sine) else np.abs(one.acceleration).max()
         if not 1e-5 < peak / GRAVITY < 3:

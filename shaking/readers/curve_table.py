@@ -6,7 +6,7 @@ import numpy as np
 
 from clayfem.core.arrays import Floats, Mask
 from clayfem.core.errors import InputError
-from clayfem.inputs.tabular.table import Column, read_table
+from clayfem.inputs.tabular.table import DataColumn, read_table
 from clayfem.shaking.readers.records import headed, without_gaps
 
 
@@ -30,7 +30,7 @@ def read_curve_table(path: Path) -> dict[str, tuple[float, ...]]:
     return {key: tuple(values.tolist()) for key, values in found.items()}
 
 
-def _ratios(column: Column, default: str | None) -> Floats:
+def _ratios(column: DataColumn, default: str | None) -> Floats:
     if default is None and not column.states_unit(""):
         raise column.fault(
             f'it may be in percent or a plain ratio. Head it "{column.name} (%)" or '
@@ -39,6 +39,6 @@ def _ratios(column: Column, default: str | None) -> Floats:
     return without_gaps(column, column.values("", default=default))
 
 
-def _require(column: Column, holds: Mask, text: str) -> None:
+def _require(column: DataColumn, holds: Mask, text: str) -> None:
     if not holds.all():
         raise column.fault(text, int(holds.argmin()))

@@ -12,11 +12,11 @@ from clayfem.inputs.limits import MAX_SUBLAYERS
 from clayfem.models.clay import yamada
 from clayfem.shaking.readers.schema import ShakingFile
 from clayfem.shaking.response.column import GRAVITY, Bedrock
-from clayfem.shaking.response.ground import Cutter, Ground, Site, Stratum
+from clayfem.shaking.response.ground import DiscretizedProfile, Discretizer, SoilProfile, Stratum
 from clayfem.shaking.response.soils import HardinDrnevich, Soil, Yamada
 
 
-def listed_ground(file: ShakingFile) -> Ground:
+def listed_ground(file: ShakingFile) -> SoilProfile:
     column, strata = file.column, []
     top, total = 0.0, column.surcharge + GRAVITY * column.surface_mass
     # Water that stands on the ground adds no effective stress.
@@ -54,28 +54,32 @@ def listed_ground(file: ShakingFile) -> Ground:
             )
         )
         top, total = bottom, total + soil.unit_weight * layer.thickness
-    return Ground("", strata, column.surface_mass)
+    return SoilProfile("", strata, column.surface_mass)
 
 
-def cutter_of(file: ShakingFile, soils: Mapping[str, Soil], grounds: Sequence[Ground]) -> Cutter:
+def discretizer_of(
+    file: ShakingFile, soils: Mapping[str, Soil], grounds: Sequence[SoilProfile]
+) -> Discretizer:
     rock = file.bedrock
     bedrock = Bedrock(rock.unit_weight / GRAVITY, rock.vs, rock.damping) if rock else None
-    cutter = Cutter(soils, bedrock, file.column.max_frequency, file.column.refine)
+    discretizer = Discretizer(soils, bedrock, file.column.max_frequency, file.column.refine)
     # A stiffness that is still to be found says nothing about the wavelength.
     counter = (
-        replace(cutter, max_frequency=0.0)
+        replace(discretizer, max_frequency=0.0)
         if file.inverse or file.column.first_frequency
-        else cutter
+        else discretizer
     )
     if (count := max(map(counter.count, grounds))) > MAX_SUBLAYERS:
         raise ParameterError(
             "column.refine" if file.column.refine else "layer",
             f"it makes {count:,} sublayers, and the limit is {MAX_SUBLAYERS:,}. Use fewer.",
         )
-    return cutter
+    return discretizer
 
 
-def check_grounds(file: ShakingFile, soils: Mapping[str, Soil], grounds: Sequence[Ground]) -> None:
+def check_grounds(
+    file: ShakingFile, soils: Mapping[str, Soil], grounds: Sequence[SoilProfile]
+) -> None:
     """Each soil has what the analysis cannot find, and each depth lies within the ground."""
     height = min(ground.height for ground in grounds)
     sensors = file.inverse.depths if file.inverse else ()
@@ -127,7 +131,9 @@ def soil_cautions(soils: Mapping[str, Soil]) -> Iterator[str]:
             )
 
 
-def site_cautions(sites: Sequence[Site], factor: float, soils: Mapping[str, Soil]) -> Iterator[str]:
+def site_cautions(
+    sites: Sequence[DiscretizedProfile], factor: float, soils: Mapping[str, Soil]
+) -> Iterator[str]:
     if not 0.5 < factor < 2 and not any("g0" in soil.missing_keys() for soil in soils.values()):
         yield f"column.first_frequency: it takes {factor:.3g} times the given G0. Check both."
     for site in sites:

@@ -11,7 +11,7 @@ from clayfem.core.errors import InputError
 from clayfem.inputs.limits import MAX_SHAKEN_TESTS
 from clayfem.inputs.tabular.table import DataTable, read_table
 from clayfem.shaking.inverse.harmonics import fit_sine
-from clayfem.shaking.inverse.identification import Test
+from clayfem.shaking.inverse.identification import ShakingTest
 from clayfem.shaking.readers.records import (
     FEWEST_SAMPLES,
     Samples,
@@ -26,7 +26,7 @@ from clayfem.shaking.response.column import Complexes
 MOST_UNEXPLAINED = 0.35
 
 
-def read_tests(entry: MeasurementTable, path: Path, name: str, depths: Floats) -> list[Test]:
+def read_tests(entry: MeasurementTable, path: Path, name: str, depths: Floats) -> list[ShakingTest]:
     ratio = entry.strain_ratio or (0.65 if entry.kind == "earthquake" else 1.0)
     if entry.kind == "amplitudes":
         return _amplitude_tests(read_table(path), entry, name, depths, ratio)
@@ -35,7 +35,7 @@ def read_tests(entry: MeasurementTable, path: Path, name: str, depths: Floats) -
     count = records.shape[1]
     if entry.kind == "earthquake":
         frequencies = np.asarray(fft.rfftfreq(count, step), float)
-        return [Test(name, frequencies, fft.rfft(records), None, count, ratio)]
+        return [ShakingTest(name, frequencies, fft.rfft(records), None, count, ratio)]
     sine = fit_sine(records, step)
     if sine.unexplained > MOST_UNEXPLAINED or sine.frequency * step * count < 2:
         raise InputError(
@@ -44,7 +44,7 @@ def read_tests(entry: MeasurementTable, path: Path, name: str, depths: Floats) -
             'window, or use kind = "earthquake".'
         )
     motions, noise = sine.amplitudes[:, None], sine.noise[:, None]
-    return [Test(name, np.array([sine.frequency]), motions, noise, None, ratio)]
+    return [ShakingTest(name, np.array([sine.frequency]), motions, noise, None, ratio)]
 
 
 def windowed(samples: Samples, window: tuple[float, float] | None, path: Path) -> Samples:
@@ -62,7 +62,7 @@ def windowed(samples: Samples, window: tuple[float, float] | None, path: Path) -
 
 def _amplitude_tests(
     table: DataTable, entry: MeasurementTable, name: str, depths: Floats, ratio: float
-) -> list[Test]:
+) -> list[ShakingTest]:
     """A row holds one sensor at one frequency. Columns of text, or one named test, part tests."""
     column = headed(table, "frequency (Hz)", "freq|振動数|周波数", r"^f\b")
     frequencies = without_gaps(column, column.values("Hz", default="Hz"))
@@ -97,7 +97,7 @@ def _amplitude_tests(
         own, sizes = frequencies[places[0]], np.abs(motions[places])
         noise = entry.noise / np.sqrt(2) * np.maximum(sizes, 1e-3 * sizes.max(initial=1e-30))
         full = title if entry.together else f"{title}, {own[0]:.5g} Hz"
-        tests.append(Test(full, own, motions[places], noise, None, ratio))
+        tests.append(ShakingTest(full, own, motions[places], noise, None, ratio))
     return tests
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from clayfem.core.arrays import Floats
 from clayfem.core.errors import InputError
-from clayfem.inputs.tabular.table import Column, DataTable, read_table
+from clayfem.inputs.tabular.table import DataColumn, DataTable, read_table
 from clayfem.inputs.text.decoding import decode, read_bytes
 from clayfem.inputs.text.units import factor, is_known_unit
 
@@ -54,7 +54,7 @@ def read_records(
     return Samples(values, step)
 
 
-def accelerations(column: Column, unit: str | None) -> Floats:
+def accelerations(column: DataColumn, unit: str | None) -> Floats:
     """In m/s2, with no gap."""
     if not column.states_unit(ACCELERATION) and unit is None:
         raise column.fault(_NO_UNIT)
@@ -66,13 +66,13 @@ def accelerations(column: Column, unit: str | None) -> Floats:
     return without_gaps(column, column.values(ACCELERATION, unit))
 
 
-def without_gaps(column: Column, values: Floats) -> Floats:
+def without_gaps(column: DataColumn, values: Floats) -> Floats:
     if np.isnan(values).any():
         raise column.fault("is a gap. Fill it in.", int(np.isnan(values).argmax()))
     return values
 
 
-def headed(table: DataTable, heading: str, *patterns: str) -> Column:
+def headed(table: DataTable, heading: str, *patterns: str) -> DataColumn:
     """The one column that the patterns find. `heading` is one that they would."""
     if len(found := table.matching(*patterns)) != 1:
         raise InputError(
@@ -81,7 +81,7 @@ def headed(table: DataTable, heading: str, *patterns: str) -> Column:
     return found[0]
 
 
-def _is_in(column: Column, unit: str) -> bool:
+def _is_in(column: DataColumn, unit: str) -> bool:
     return is_known_unit(column.unit or "", like=unit)
 
 
@@ -164,7 +164,7 @@ def _read_columns(
     return values, _even_step(times) if times and len(table) > 1 else None
 
 
-def _time_column(table: DataTable, candidates: list[Column]) -> Column | None:
+def _time_column(table: DataTable, candidates: list[DataColumn]) -> DataColumn | None:
     """It is headed so, or else it comes first and nearly always rises."""
     headed = table.matching(r"^(t|time|sec|seconds|zeit|temps)\b|時間|時刻", r"\btime\b")
     timed = [one for one in candidates if one in headed or _is_in(one, "s")]
@@ -178,7 +178,7 @@ def _time_column(table: DataTable, candidates: list[Column]) -> Column | None:
     return first if 10 * (rises >= 0).sum() > 9 * len(rises) else None
 
 
-def _even_step(column: Column) -> float | None:
+def _even_step(column: DataColumn) -> float | None:
     """None where the column only counts the samples."""
     times = without_gaps(column, column.seconds(default="s"))
     steps = np.diff(times)

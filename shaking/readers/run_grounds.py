@@ -17,13 +17,13 @@ from clayfem.shaking.readers.case import ShakingCase
 from clayfem.shaking.readers.run_soils import with_soil
 from clayfem.shaking.readers.schema import StateTable
 from clayfem.shaking.response.column import GRAVITY
-from clayfem.shaking.response.ground import Ground
+from clayfem.shaking.response.ground import SoilProfile
 
 # Runs an input file, and keeps its fields at these times as well.
 Consolidate = Callable[[Path, set[float]], Results]
 
 
-def grounds_from_run(case: ShakingCase, path: Path, consolidate: Consolidate) -> list[Ground]:
+def grounds_from_run(case: ShakingCase, path: Path, consolidate: Consolidate) -> list[SoilProfile]:
     """`path` is a folder of results, or an input file, which `consolidate` runs."""
     results = _results(case, path, consolidate)
     site, grounds = record_of(results).ground, []
@@ -50,7 +50,7 @@ def grounds_from_run(case: ShakingCase, path: Path, consolidate: Consolidate) ->
                 "not, give 0."
             )
         checked = [with_soil(case, key, stratum) for stratum in strata]
-        grounds.append(Ground(state.name, checked, state.surface_mass or 0.0))
+        grounds.append(SoilProfile(state.name, checked, state.surface_mass or 0.0))
     if not any(case.soils[one.material].follows_stress for one in grounds[0].strata):
         case.warnings.append(
             "no material follows the effective stress, so consolidation does not stiffen the "

@@ -7,9 +7,15 @@ import numpy as np
 from clayfem.core.arrays import Floats
 from clayfem.postprocess.charts.chart import GREY, Axis, Chart, Colour, Line
 from clayfem.postprocess.page import Block, Section, Tabs
-from clayfem.shaking.response.analysis import Quake, Shaken, Swept, Transfer, label
+from clayfem.shaking.response.analysis import (
+    EarthquakeResult,
+    ForwardResults,
+    SineResult,
+    TransferFunction,
+    label,
+)
 from clayfem.shaking.response.column import GAL
-from clayfem.shaking.response.ground import Site
+from clayfem.shaking.response.ground import DiscretizedProfile
 from clayfem.shaking.response.spectra import Spectra
 
 DEPTH = Axis("Depth", "m", reversed=True, includes_zero=True)
@@ -24,10 +30,12 @@ _HISTORY_PARTS = 1500
 Series = tuple[str, Colour]
 
 
-def forward_sections(shaken: Shaken, tables: Mapping[str, Sequence[Block]]) -> list[Section]:
+def forward_sections(
+    shaken: ForwardResults, tables: Mapping[str, Sequence[Block]]
+) -> list[Section]:
     """`tables` holds what goes first in each section, by the summary's key."""
     sites = {site.name: index for index, site in enumerate(shaken.sites)}
-    sweeps: dict[str, list[tuple[Series, Swept]]] = {}
+    sweeps: dict[str, list[tuple[Series, SineResult]]] = {}
     for swept in shaken.sweeps:
         if len(sites) > 1:
             sweeps.setdefault(swept.name, []).append(
@@ -36,7 +44,7 @@ def forward_sections(shaken: Shaken, tables: Mapping[str, Sequence[Block]]) -> l
         else:
             own = sweeps.setdefault(f"Constant at the {swept.sweep.sine.held}", [])
             own.append(((swept.name, len(own)), swept))
-    quakes: dict[str, list[tuple[Series, Quake]]] = {}
+    quakes: dict[str, list[tuple[Series, EarthquakeResult]]] = {}
     for quake in shaken.quakes:
         series = quake.site.name or "surface", sites[quake.site.name]
         quakes.setdefault(quake.name, []).append((series, quake))
@@ -53,7 +61,7 @@ def _tabs(views: Mapping[str, Sequence[Block]]) -> Sequence[Block]:
     return [Tabs(views)] if len(views) > 1 else next(iter(views.values()), [])
 
 
-def _steps(series: Series, site: Site, values: Floats) -> Line:
+def _steps(series: Series, site: DiscretizedProfile, values: Floats) -> Line:
     """A value that is constant in each sublayer."""
     depths = site.column.boundaries.repeat(2)[1:-1]
     return Line(series[0], values.repeat(2), depths, colour=series[1])
@@ -63,8 +71,8 @@ def _depth_chart(name: str, unit: str, lines: Sequence[Line], caption: str = "")
     return Chart(name, Axis(name, unit, includes_zero=True), DEPTH, lines, caption=caption)
 
 
-def _ground_blocks(shaken: Shaken) -> list[Block]:
-    def profile(name: str, unit: str, values: Callable[[Site], Floats]) -> Chart:
+def _ground_blocks(shaken: ForwardResults) -> list[Block]:
+    def profile(name: str, unit: str, values: Callable[[DiscretizedProfile], Floats]) -> Chart:
         sites = enumerate(shaken.sites)
         lines = [_steps((site.name or name, k), site, values(site)) for k, site in sites]
         return _depth_chart(name, unit, lines)
@@ -83,7 +91,7 @@ def _ground_blocks(shaken: Shaken) -> list[Block]:
     return blocks
 
 
-def _curve_charts(site: Site) -> list[Chart]:
+def _curve_charts(site: DiscretizedProfile) -> list[Chart]:
     column, strains = site.column, np.geomspace(1e-6, 1e-2, 81)
     found = np.array([column.properties(np.full(len(column.g0), strain)) for strain in strains])
     ratios, dampings = [], []
@@ -101,7 +109,7 @@ def _curve_charts(site: Site) -> list[Chart]:
     ]
 
 
-def _transfer_chart(title: str, transfers: Sequence[tuple[Series, Transfer]]) -> Chart:
+def _transfer_chart(title: str, transfers: Sequence[tuple[Series, TransferFunction]]) -> Chart:
     lines = [
         Line(name, own.frequencies, np.abs(own.ratios), colour=colour)
         for (name, colour), own in transfers
@@ -110,7 +118,9 @@ def _transfer_chart(title: str, transfers: Sequence[tuple[Series, Transfer]]) ->
     return Chart(title, axis, _AMPLIFICATION, lines, caption="The surface over the input.")
 
 
-def _profiles(cases: Sequence[tuple[Series, Swept | Quake]], caption: str) -> list[Chart]:
+def _profiles(
+    cases: Sequence[tuple[Series, SineResult | EarthquakeResult]], caption: str
+) -> list[Chart]:
     accelerations = [
         Line(name, one.profile.acceleration / GAL, one.site.column.boundaries, colour=colour)
         for (name, colour), one in cases
@@ -126,7 +136,7 @@ def _profiles(cases: Sequence[tuple[Series, Swept | Quake]], caption: str) -> li
     return charts
 
 
-def _sine_blocks(sweeps: Sequence[tuple[Series, Swept]]) -> list[Block]:
+def _sine_blocks(sweeps: Sequence[tuple[Series, SineResult]]) -> list[Block]:
     lines = []
     for (name, colour), swept in sweeps:
         peak = swept.sweep.resonance
@@ -141,7 +151,7 @@ def _sine_blocks(sweeps: Sequence[tuple[Series, Swept]]) -> list[Block]:
     return [curves, *_profiles(sweeps, "At resonance.")]
 
 
-def _record_blocks(quakes: Sequence[tuple[Series, Quake]]) -> list[Block]:
+def _record_blocks(quakes: Sequence[tuple[Series, EarthquakeResult]]) -> list[Block]:
     first = quakes[0][1]
     motions = [_history(("input", GREY), first.response.given, first)]
     motions += [_history(series, quake.surface, quake) for series, quake in quakes]
@@ -168,7 +178,7 @@ def _record_blocks(quakes: Sequence[tuple[Series, Quake]]) -> list[Block]:
     ]
 
 
-def _history(series: Series, motion: Floats, quake: Quake) -> Line:
+def _history(series: Series, motion: Floats, quake: EarthquakeResult) -> Line:
     shown = motion[: int(1.1 * len(quake.record.acceleration))]
     parts = np.array_split(np.arange(len(shown)), min(len(shown), _HISTORY_PARTS))
     kept = np.unique([part[[shown[part].argmin(), shown[part].argmax()]] for part in parts])

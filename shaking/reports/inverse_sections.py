@@ -9,7 +9,7 @@ import numpy as np
 from clayfem.postprocess.charts.chart import GREY, Axis, Chart, Line
 from clayfem.postprocess.files.fragment import FragmentValue, fragment_text
 from clayfem.postprocess.page import Block, HtmlTable, Section
-from clayfem.shaking.inverse.curve_fit import Points, on_curves
+from clayfem.shaking.inverse.curve_fit import IdentifiedPoints, on_curves
 from clayfem.shaking.inverse.inversion import Inversion
 from clayfem.shaking.reports.forward_sections import DAMPING, STRAIN
 from clayfem.shaking.response.soils import Soil
@@ -74,7 +74,9 @@ def _point_charts(inversion: Inversion) -> list[Chart]:
         add(name, *values, colour=layer, style="none", marker="circle")
         if fit := inversion.fits.get(inversion.materials[layer] or ""):
             strains = np.geomspace(own.strain.min() / 3, 3 * own.strain.max(), 60)
-            along = Points(*(np.full(60, part[0]) for part in own))._replace(strain=strains)
+            along = IdentifiedPoints(*(np.full(60, part[0]) for part in own))._replace(
+                strain=strains
+            )
             g0, ratio, damping = on_curves(fit.soil, along)
             add("", strains, g0 * ratio, damping, colour=layer, width=1.2)
     if len((doubtful := inversion.points.only(~inversion.is_sound)).layer):

@@ -12,7 +12,7 @@ from clayfem.shaking.reports.digest import digests
 from clayfem.shaking.reports.forward_sections import forward_sections
 from clayfem.shaking.reports.inverse_sections import inverse_sections
 from clayfem.shaking.reports.tables import Columns
-from clayfem.shaking.response.analysis import Shaken, label
+from clayfem.shaking.response.analysis import ForwardResults, label
 
 _MOST_ANSWERS = 3  # of each kind
 
@@ -31,12 +31,12 @@ class ShakingResults(Results):
 
 
 def shaking_page(
-    found: Shaken | Inversion, summary: Mapping[str, Any], listings: Mapping[str, str]
+    found: ForwardResults | Inversion, summary: Mapping[str, Any], listings: Mapping[str, str]
 ) -> Page:
     tables: dict[str, Sequence[Block]] = {
         key: [HtmlTable(*one)] for key, one in digests(summary).items()
     }
-    if isinstance(found, Shaken):
+    if isinstance(found, ForwardResults):
         kind, sections = "Equivalent-linear response of a column", forward_sections(found, tables)
     else:
         kind, sections = "Inverse analysis", inverse_sections(found, tables.get("materials", ()))

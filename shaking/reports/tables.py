@@ -7,20 +7,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clayfem.shaking.inverse.inversion import Inversion
-from clayfem.shaking.response.analysis import Failed, Quake, Shaken, Swept, Transfer
+from clayfem.shaking.response.analysis import (
+    EarthquakeResult,
+    FailedShaking,
+    ForwardResults,
+    SineResult,
+    TransferFunction,
+)
 from clayfem.shaking.response.column import GAL, GRAVITY
-from clayfem.shaking.response.ground import Site
+from clayfem.shaking.response.ground import DiscretizedProfile
 
 Columns = dict[str, NDArray[Any]]
 SMALL_STRAIN = "small strain"
 
 
-def forward_tables(shaken: Shaken) -> dict[str, Columns]:
+def forward_tables(shaken: ForwardResults) -> dict[str, Columns]:
     """By file name. A table that would be empty is left out."""
     sweeps, quakes, depths = shaken.sweeps, shaken.quakes, shaken.wanted.depths
     transfers = [(site, SMALL_STRAIN, own) for site, own in shaken.small_strain_transfers]
     transfers += [(quake.site, quake.name, quake.transfer) for quake in quakes]
-    cases: list[Swept | Quake] = [*sweeps, *quakes]
+    cases: list[SineResult | EarthquakeResult] = [*sweeps, *quakes]
     parts: dict[str, Iterable[Mapping[str, Any]]] = {
         "column": map(_column, shaken.sites),
         "resonance": map(_resonance_curve, sweeps),
@@ -34,7 +40,7 @@ def forward_tables(shaken: Shaken) -> dict[str, Columns]:
     return {name: columns for name, columns in tables.items() if columns}
 
 
-def forward_summary(shaken: Shaken) -> dict[str, Any]:
+def forward_summary(shaken: ForwardResults) -> dict[str, Any]:
     sweeps = {
         held: [_resonance(one) for one in shaken.sweeps if one.sweep.sine.held == held]
         for held in ("base", "top")
@@ -55,7 +61,7 @@ def forward_summary(shaken: Shaken) -> dict[str, Any]:
     }
 
 
-def failure_summary(failures: Iterable[Failed]) -> list[dict[str, str]]:
+def failure_summary(failures: Iterable[FailedShaking]) -> list[dict[str, str]]:
     return [
         {"state": state, "name": name, "status": error.status, "cause": error.cause}
         for state, name, error in failures
@@ -107,11 +113,11 @@ def _stacked(parts: Iterable[Mapping[str, Any]]) -> Columns:
     return {key: np.concatenate([part[key] for part in filled]) for key in next(iter(filled), ())}
 
 
-def _names(case: Swept | Quake) -> dict[str, Any]:
+def _names(case: SineResult | EarthquakeResult) -> dict[str, Any]:
     return {"state": case.site.name, "shaking": case.name}
 
 
-def _column(site: Site) -> dict[str, Any]:
+def _column(site: DiscretizedProfile) -> dict[str, Any]:
     column = site.column
     return {
         "state": site.name,
@@ -126,7 +132,7 @@ def _column(site: Site) -> dict[str, Any]:
     }
 
 
-def _resonance_curve(swept: Swept) -> dict[str, Any]:
+def _resonance_curve(swept: SineResult) -> dict[str, Any]:
     states = swept.sweep.states
     return _names(swept) | {
         "frequency_hz": [state.frequency for state in states],
@@ -136,7 +142,7 @@ def _resonance_curve(swept: Swept) -> dict[str, Any]:
     }
 
 
-def _amplitudes(swept: Swept, depths: NDArray[Any]) -> Iterator[dict[str, Any]]:
+def _amplitudes(swept: SineResult, depths: NDArray[Any]) -> Iterator[dict[str, Any]]:
     for state in swept.sweep.states:
         motion = swept.sweep.motion(state, depths)
         yield _names(swept) | {
@@ -147,7 +153,7 @@ def _amplitudes(swept: Swept, depths: NDArray[Any]) -> Iterator[dict[str, Any]]:
         }
 
 
-def _transfer(site: Site, name: str, transfer: Transfer) -> dict[str, Any]:
+def _transfer(site: DiscretizedProfile, name: str, transfer: TransferFunction) -> dict[str, Any]:
     return {
         "state": site.name,
         "shaking": name,
@@ -157,7 +163,7 @@ def _transfer(site: Site, name: str, transfer: Transfer) -> dict[str, Any]:
     }
 
 
-def _spectra(quake: Quake) -> dict[str, Any]:
+def _spectra(quake: EarthquakeResult) -> dict[str, Any]:
     columns = _names(quake) | {"period_s": quake.wanted.periods}
     for place, spectra in (("surface", quake.surface_spectra), ("input", quake.input_spectra)):
         columns |= {
@@ -170,7 +176,7 @@ def _spectra(quake: Quake) -> dict[str, Any]:
     return columns
 
 
-def _profile(case: Swept | Quake) -> dict[str, Any]:
+def _profile(case: SineResult | EarthquakeResult) -> dict[str, Any]:
     column, profile = case.site.column, case.profile
     return _names(case) | {
         "top_m": column.boundaries[:-1],
@@ -188,7 +194,7 @@ def _motion_file(index: int) -> str:
     return f"motion-{index + 1}.csv"
 
 
-def _motion(quake: Quake) -> Columns:
+def _motion(quake: EarthquakeResult) -> Columns:
     response, depths = quake.response, quake.wanted.depths
     base, *within = response.motion(np.append(quake.site.column.boundaries[-1], depths)) / GAL
     return {
@@ -200,7 +206,7 @@ def _motion(quake: Quake) -> Columns:
     }
 
 
-def _resonance(swept: Swept) -> dict[str, Any]:
+def _resonance(swept: SineResult) -> dict[str, Any]:
     found = swept.sweep
     state, is_top = found.resonance, found.sine.held == "top"
     base = round(found.base(state) / GAL, 9)
@@ -216,7 +222,7 @@ def _resonance(swept: Swept) -> dict[str, Any]:
     }
 
 
-def _record(index: int, quake: Quake) -> dict[str, Any]:
+def _record(index: int, quake: EarthquakeResult) -> dict[str, Any]:
     given, surface = (float(np.abs(one).max()) for one in (quake.response.given, quake.surface))
     strains = quake.response.peak_strain
     return _names(quake) | {

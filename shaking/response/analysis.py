@@ -9,11 +9,16 @@ import numpy as np
 from scipy import fft
 
 from clayfem.core.arrays import Floats
-from clayfem.shaking.response.column import Column, Complexes, complex_modulus
-from clayfem.shaking.response.earthquake import Iteration, Record, Response, respond
+from clayfem.shaking.response.column import Complexes, SoilColumn, complex_modulus
+from clayfem.shaking.response.earthquake import (
+    Accelerogram,
+    EarthquakeResponse,
+    IterationLimits,
+    respond,
+)
 from clayfem.shaking.response.failure import AnalysisError
-from clayfem.shaking.response.ground import Site
-from clayfem.shaking.response.sine import Sine, Sweep, sweep
+from clayfem.shaking.response.ground import DiscretizedProfile
+from clayfem.shaking.response.sine import FrequencySweep, Sine, sweep
 from clayfem.shaking.response.spectra import Spectra, response_spectra
 from clayfem.shaking.response.waves import Waves
 
@@ -23,14 +28,14 @@ SURFACE = np.zeros(1)
 
 
 @dataclass(frozen=True)
-class Wanted:
+class OutputRequest:
     periods: Floats
     damping: float
     depths: Floats
     max_frequency: float
 
 
-class Profile(NamedTuple):
+class PeakProfile(NamedTuple):
     """Of each sublayer: peaks in an earthquake, or amplitudes at resonance."""
 
     acceleration: Floats  # at its top; a last one is at the base
@@ -39,7 +44,7 @@ class Profile(NamedTuple):
     damping: Floats
 
 
-class Transfer(NamedTuple):
+class TransferFunction(NamedTuple):
     frequencies: Floats
     ratios: Complexes  # surface over input
 
@@ -51,28 +56,28 @@ class Transfer(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Swept:
-    site: Site
-    sweep: Sweep
+class SineResult:
+    site: DiscretizedProfile
+    sweep: FrequencySweep
 
     @property
     def name(self) -> str:
         return self.sweep.sine.name
 
     @cached_property
-    def profile(self) -> Profile:
+    def profile(self) -> PeakProfile:
         column, state = self.site.column, self.sweep.resonance
         accelerations = np.abs(self.sweep.motion(state, column.boundaries))
         effective = self.sweep.sine.strain_ratio * state.strains
-        return Profile(accelerations, state.strains, *column.properties(effective))
+        return PeakProfile(accelerations, state.strains, *column.properties(effective))
 
 
 @dataclass(frozen=True)
-class Quake:
-    site: Site
-    record: Record
-    response: Response
-    wanted: Wanted
+class EarthquakeResult:
+    site: DiscretizedProfile
+    record: Accelerogram
+    response: EarthquakeResponse
+    wanted: OutputRequest
 
     @property
     def name(self) -> str:
@@ -83,12 +88,14 @@ class Quake:
         return np.asarray(self.response.motion(SURFACE)[0])
 
     @cached_property
-    def profile(self) -> Profile:
+    def profile(self) -> PeakProfile:
         found = self.response
-        return Profile(found.peak_accelerations(), found.peak_strain, found.modulus, found.damping)
+        return PeakProfile(
+            found.peak_accelerations(), found.peak_strain, found.modulus, found.damping
+        )
 
     @cached_property
-    def transfer(self) -> Transfer:
+    def transfer(self) -> TransferFunction:
         moduli = complex_modulus(self.response.modulus, self.response.damping)
         return _transfer(self.site.column, moduli, self.record.outcrop, self.wanted.max_frequency)
 
@@ -109,7 +116,7 @@ class Quake:
         return response_spectra(motion, self.record.step, self.wanted.periods, self.wanted.damping)
 
 
-class Failed(NamedTuple):
+class FailedShaking(NamedTuple):
     state: str
     name: str
     error: AnalysisError
@@ -119,15 +126,15 @@ class Failed(NamedTuple):
 
 
 @dataclass
-class Shaken:
-    sites: Sequence[Site]
-    wanted: Wanted
-    sweeps: list[Swept] = field(default_factory=list)
-    quakes: list[Quake] = field(default_factory=list)
-    failures: list[Failed] = field(default_factory=list)
+class ForwardResults:
+    sites: Sequence[DiscretizedProfile]
+    wanted: OutputRequest
+    sweeps: list[SineResult] = field(default_factory=list)
+    quakes: list[EarthquakeResult] = field(default_factory=list)
+    failures: list[FailedShaking] = field(default_factory=list)
 
     @cached_property
-    def small_strain_transfers(self) -> list[tuple[Site, Transfer]]:
+    def small_strain_transfers(self) -> list[tuple[DiscretizedProfile, TransferFunction]]:
         """From the outcrop if there is bedrock. A column that loses no energy has none."""
         found = []
         for site in self.sites:
@@ -168,26 +175,31 @@ def label(state: str, name: str) -> str:
 
 
 def shake_all(
-    sites: Sequence[Site], shakings: Sequence[Sine | Record], settings: Iteration, wanted: Wanted
-) -> Shaken:
+    sites: Sequence[DiscretizedProfile],
+    shakings: Sequence[Sine | Accelerogram],
+    settings: IterationLimits,
+    wanted: OutputRequest,
+) -> ForwardResults:
     """One shaking that has no answer does not stop the others."""
-    shaken = Shaken(sites, wanted)
+    shaken = ForwardResults(sites, wanted)
     for shaking in shakings:
         for site in sites:
             try:
                 if isinstance(shaking, Sine):
                     found = sweep(site.column, shaking, settings.strain_limit)
-                    shaken.sweeps.append(Swept(site, found))
+                    shaken.sweeps.append(SineResult(site, found))
                 else:
                     response = respond(site.column, shaking, settings)
-                    shaken.quakes.append(Quake(site, shaking, response, wanted))
+                    shaken.quakes.append(EarthquakeResult(site, shaking, response, wanted))
             except AnalysisError as error:
-                shaken.failures.append(Failed(site.name, shaking.name, error))
+                shaken.failures.append(FailedShaking(site.name, shaking.name, error))
     return shaken
 
 
-def _transfer(column: Column, moduli: Complexes, outcrop: bool, highest: float) -> Transfer:
+def _transfer(
+    column: SoilColumn, moduli: Complexes, outcrop: bool, highest: float
+) -> TransferFunction:
     first = column.first_frequency(np.abs(moduli))
     frequencies = np.geomspace(first / 10, max(highest, 3 * first), 1500)
     waves = Waves(column, frequencies, outcrop).update(moduli)
-    return Transfer(frequencies, waves.motion(SURFACE)[0])
+    return TransferFunction(frequencies, waves.motion(SURFACE)[0])

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import brentq
 
 from clayfem.core.arrays import Floats
-from clayfem.shaking.response.curves import Curves, PackedCurves, packed, read_all_curves
+from clayfem.shaking.response.curves import DynamicCurves, PackedCurves, packed, read_all_curves
 
 Complexes = NDArray[np.complex128]
 
@@ -41,11 +41,11 @@ class Bedrock:
 
 
 @dataclass(frozen=True)
-class Column:
+class SoilColumn:
     thickness: Floats
     density: Floats
     g0: Floats
-    curves: tuple[Curves, ...]
+    curves: tuple[DynamicCurves, ...]
     bedrock: Bedrock | None = None  # None is a rigid base
     surface_mass: float = 0.0  # t/m2, rigid
 

@@ -12,7 +12,7 @@ from clayfem.core.compilation import compiled
 
 
 @dataclass(frozen=True)
-class Curves:
+class DynamicCurves:
     """A table times a hyperbola, of which a soil uses one and leaves the other neutral.
 
     G/G0 = table / (1 + strain / reference_strain)
@@ -32,15 +32,15 @@ class Curves:
         return self.strains[-1] if len(self.strains) > 1 else math.inf
 
 
-def linear(damping: float) -> Curves:
-    return Curves(dampings=(damping,))
+def linear(damping: float) -> DynamicCurves:
+    return DynamicCurves(dampings=(damping,))
 
 
 def hardin_drnevich(
     reference_strain: float, damping_strain: float, max_damping: float, min_damping: float = 0.0
-) -> Curves:
+) -> DynamicCurves:
     """Matsuda and Goto's eqs. 6 and 7, which have no min_damping."""
-    return Curves(
+    return DynamicCurves(
         dampings=(min_damping,),
         reference_strain=reference_strain,
         damping_strain=damping_strain,
@@ -55,7 +55,7 @@ class PackedCurves(NamedTuple):
     hyperbolas: Floats  # (sublayers, 3)
 
 
-def packed(curves: Sequence[Curves]) -> PackedCurves:
+def packed(curves: Sequence[DynamicCurves]) -> PackedCurves:
     tables = np.empty((len(curves), 3, max(len(each.strains) for each in curves)))
     for table, each in zip(tables, curves, strict=True):
         own = np.array([np.log(each.strains), each.ratios, each.dampings])
@@ -67,7 +67,7 @@ def packed(curves: Sequence[Curves]) -> PackedCurves:
 
 @compiled
 def read_curves(curves: PackedCurves, layer: int, strain: float) -> tuple[float, float]:
-    """G/G0 and damping. A table is read along straight lines in log strain."""
+    """G/G0 and damping. A table is interpolated linearly in log strain."""
     tables, hyperbolas = curves
     place, last = math.log(max(strain, 1e-300)), tables.shape[2] - 1
     row = 0

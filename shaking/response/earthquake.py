@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 
 from clayfem.core.arrays import Floats
-from clayfem.shaking.response.column import Column, Complexes, complex_modulus
+from clayfem.shaking.response.column import Complexes, SoilColumn, complex_modulus
 from clayfem.shaking.response.failure import AnalysisError, beyond_range
 from clayfem.shaking.response.waves import Waves
 
@@ -18,7 +18,7 @@ MAX_SAMPLES = 20_000_000
 
 
 @dataclass(frozen=True)
-class Record:
+class Accelerogram:
     name: str
     acceleration: Floats
     step: float
@@ -27,14 +27,14 @@ class Record:
 
 
 @dataclass(frozen=True)
-class Iteration:
+class IterationLimits:
     tolerance: float = 1e-4
     max_count: int = 500
     strain_limit: float = 0.01
 
 
 @dataclass(frozen=True)
-class Response:
+class EarthquakeResponse:
     """A converged response. Histories run on past the record, until the column is at rest."""
 
     step: float
@@ -61,7 +61,9 @@ class Response:
         return np.asarray(fft.irfft(transfer * fft.rfft(self.given), len(self.given)))
 
 
-def respond(column: Column, given_record: Record, settings: Iteration) -> Response:
+def respond(
+    column: SoilColumn, given_record: Accelerogram, settings: IterationLimits
+) -> EarthquakeResponse:
     """Raises AnalysisError."""
     record, step, outcrop = given_record.acceleration, given_record.step, given_record.outcrop
     ratio = given_record.strain_ratio
@@ -84,7 +86,7 @@ def respond(column: Column, given_record: Record, settings: Iteration) -> Respon
                 "Raise solver.iterations, or check the curves for a sudden drop.",
             )
         modulus, damping = column.properties(ratio * strains)
-        response = Response(step, given, strains, modulus, damping, count, waves)
+        response = EarthquakeResponse(step, given, strains, modulus, damping, count, waves)
         waves.update(complex_modulus(modulus, damping))
         if _is_at_rest(response, size - len(record)):
             return response
@@ -99,13 +101,13 @@ def respond(column: Column, given_record: Record, settings: Iteration) -> Respon
 
 
 def _iterate(
-    column: Column,
+    column: SoilColumn,
     waves: Waves,
     given: Floats,
     strains: Floats,
     limits: Floats,
     ratio: float,
-    settings: Iteration,
+    settings: IterationLimits,
 ) -> tuple[Floats, float, int]:
     """The peak strains, the last relative change in G or damping, and the iterations used."""
     spectrum = fft.rfft(given)
@@ -130,14 +132,14 @@ def _iterate(
         move = np.log(np.maximum(target, 1e-300) / np.maximum(strains, 1e-300))
         if np.abs(move).max() < 0.1 * settings.tolerance:
             break
-        # Steps that swing to and fro are shortened.
+        # Oscillating updates are under-relaxed.
         swings = count > 2 and move @ last_move < -0.5 * (last_move @ last_move)
         stride = stride / 2 if swings else min(1.0, 1.2 * stride)
         strains, last_move = strains + stride * (target - strains), move
     return found, float(change), count
 
 
-def _is_at_rest(response: Response, quiet: int) -> bool:
+def _is_at_rest(response: EarthquakeResponse, quiet: int) -> bool:
     """Eq. 3's damping also answers a little before its cause, so the very end is left out."""
     surface = response.motion(np.zeros(1))[0]
     # A record that is cut off leaves ripples of two samples, which are not the column's.

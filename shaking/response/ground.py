@@ -1,4 +1,4 @@
-"""The ground as it stands, and the column of sublayers that is cut from it."""
+"""A soil profile, and its discretization into a column of sublayers."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from clayfem.core.arrays import Floats
-from clayfem.shaking.response.column import Bedrock, Column
+from clayfem.shaking.response.column import Bedrock, SoilColumn
 from clayfem.shaking.response.soils import Soil
 from clayfem.shaking.response.subdivision import cuts, sample_depths
 
 
 @dataclass(frozen=True)
 class Stratum:
-    """A layer. Its values vary along straight lines between `depths`, which run top to bottom."""
+    """A layer. Its values vary linearly between `depths`, which run top to bottom."""
 
     name: str
     material: str
@@ -37,7 +37,7 @@ class Stratum:
 
 
 @dataclass(frozen=True)
-class Ground:
+class SoilProfile:
     name: str  # empty where there is only one
     strata: Sequence[Stratum]
     surface_mass: float = 0.0
@@ -54,51 +54,59 @@ class Ground:
 
 
 @dataclass(frozen=True)
-class Site:
+class DiscretizedProfile:
     """A column, with where each of its sublayers comes from."""
 
     name: str
-    column: Column
+    column: SoilColumn
     layers: list[str]
     stress: Floats
     ocr: Floats
 
 
 @dataclass(frozen=True)
-class Cutter:
+class Discretizer:
     soils: Mapping[str, Soil]
     bedrock: Bedrock | None
     max_frequency: float
     refine: int
     g0_factor: float = 1.0
 
-    def sites(self, grounds: Sequence[Ground], frequency: float | None) -> tuple[list[Site], float]:
+    def sites(
+        self, grounds: Sequence[SoilProfile], frequency: float | None
+    ) -> tuple[list[DiscretizedProfile], float]:
         """The sites, and the factor on G0. A measured frequency is that of the first ground."""
-        cutter, sites = self, []
+        discretizer, sites = self, []
         if frequency:
-            cutter, first = self.tuned(grounds[0], frequency)
+            discretizer, first = self.tuned(grounds[0], frequency)
             sites.append(first)
-        sites += [cutter._site(one, cutter._boundaries(one)) for one in grounds[len(sites) :]]
-        return sites, cutter.g0_factor
+        sites += [
+            discretizer._site(one, discretizer._boundaries(one)) for one in grounds[len(sites) :]
+        ]
+        return sites, discretizer.g0_factor
 
-    def count(self, ground: Ground) -> int:
+    def count(self, ground: SoilProfile) -> int:
         return sum(len(depths) - 1 for depths in self._boundaries(ground))
 
-    def tuned(self, ground: Ground, frequency: float) -> tuple["Cutter", Site]:
+    def tuned(
+        self, ground: SoilProfile, frequency: float
+    ) -> tuple["Discretizer", DiscretizedProfile]:
         """With every G0 scaled alike, so that this ground has that first frequency."""
         # The cuts depend on G0, so a first guess comes from cuts that ignore the wavelength.
-        cutter = self
+        discretizer = self
         for wanted in (0.0, self.max_frequency):
-            boundaries = replace(cutter, max_frequency=wanted)._boundaries(ground)
-            found = cutter._site(ground, boundaries).column.first_frequency()
-            cutter = replace(cutter, g0_factor=cutter.g0_factor * (frequency / found) ** 2)
-        return cutter, cutter._site(ground, boundaries)
+            boundaries = replace(discretizer, max_frequency=wanted)._boundaries(ground)
+            found = discretizer._site(ground, boundaries).column.first_frequency()
+            discretizer = replace(
+                discretizer, g0_factor=discretizer.g0_factor * (frequency / found) ** 2
+            )
+        return discretizer, discretizer._site(ground, boundaries)
 
     def _g0(self, stratum: Stratum, depths: Floats) -> Floats:
         soil = self.soils[stratum.material]
         return self.g0_factor * soil.small_strain_modulus(*stratum.at(depths))
 
-    def _boundaries(self, ground: Ground) -> list[Floats]:
+    def _boundaries(self, ground: SoilProfile) -> list[Floats]:
         found = []
         for stratum in ground.strata:
             top, bottom = stratum.depths[[0, -1]]
@@ -111,7 +119,7 @@ class Cutter:
             found.append(cuts(depths, g0, density, ground.height, self.max_frequency, self.refine))
         return found
 
-    def _site(self, ground: Ground, boundaries: list[Floats]) -> Site:
+    def _site(self, ground: SoilProfile, boundaries: list[Floats]) -> DiscretizedProfile:
         parts, layers, curves = [], [], []
         for stratum, depths in zip(ground.strata, boundaries, strict=True):
             middles = (depths[1:] + depths[:-1]) / 2
@@ -120,5 +128,7 @@ class Cutter:
             layers += [stratum.name] * len(middles)
             curves += [self.soils[stratum.material].curves(value) for value in stress]
         thickness, density, g0, stress, ocr = np.hstack(parts)
-        column = Column(thickness, density, g0, tuple(curves), self.bedrock, ground.surface_mass)
-        return Site(ground.name, column, layers, stress, ocr)
+        column = SoilColumn(
+            thickness, density, g0, tuple(curves), self.bedrock, ground.surface_mass
+        )
+        return DiscretizedProfile(ground.name, column, layers, stress, ocr)

@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from clayfem.core.arrays import Floats
-from clayfem.shaking.response.column import Column, Complexes
+from clayfem.shaking.response.column import Complexes, SoilColumn
 from clayfem.shaking.response.failure import AnalysisError, beyond_range
-from clayfem.shaking.response.steady_state import SOLVED, UNSOLVED, Ground, steady_state
+from clayfem.shaking.response.steady_state import SOLVED, UNSOLVED, PackedColumn, steady_state
 from clayfem.shaking.response.waves import Waves
 
 Held = Literal["base", "top"]
@@ -32,40 +32,40 @@ class Sine:
     strain_ratio: float
 
 
-class State(NamedTuple):
+class SteadyState(NamedTuple):
     frequency: float
     amplification: float  # top over base
     strains: Floats  # amplitudes
 
 
 @dataclass(frozen=True)
-class Sweep:
-    column: Column
+class FrequencySweep:
+    column: SoilColumn
     sine: Sine
-    states: list[State]
-    highest: State
-    resonance: State  # the highest, unless the curve is flat there
+    states: list[SteadyState]
+    highest: SteadyState
+    resonance: SteadyState  # the highest, unless the curve is flat there
     flat: tuple[float, float] | None  # the frequencies between which it is
     jumps: bool  # whether the curve leaps between two steady states at its top
 
-    def base(self, state: State) -> float:
+    def base(self, state: SteadyState) -> float:
         """The amplitude of the base, or of the bedrock's outcrop."""
         return self.sine.amplitude / (state.amplification if self.sine.held == "top" else 1)
 
-    def motion(self, state: State, depths: Floats) -> Complexes:
+    def motion(self, state: SteadyState, depths: Floats) -> Complexes:
         """The complex amplitudes of acceleration, with the base's phase as zero."""
         waves = Waves(self.column, np.array([state.frequency]), self.sine.outcrop)
         waves.update(self.column.moduli(self.sine.strain_ratio * state.strains))
         return waves.motion(depths)[:, 0] * self.base(state)
 
 
-def sweep(column: Column, sine: Sine, strain_limit: float) -> Sweep:
+def sweep(column: SoilColumn, sine: Sine, strain_limit: float) -> FrequencySweep:
     """Where several steady states exist, this gives the one reached by shaking up from rest.
 
     Raises AnalysisError.
     """
     limits = column.strain_limits(strain_limit, sine.strain_ratio)
-    ground = Ground(
+    ground = PackedColumn(
         column.thickness,
         column.density,
         column.g0,
@@ -87,12 +87,14 @@ def sweep(column: Column, sine: Sine, strain_limit: float) -> Sweep:
             f"column's first frequency is {column.first_frequency():.3g} Hz at small strain: "
             "widen the frequencies.",
         )
-    before, highest, after = _summit(states[top - 1 : top + 2], solve, lambda s: s.amplification)
+    before, highest, after = _refine_peak(
+        states[top - 1 : top + 2], solve, lambda s: s.amplification
+    )
     if highest.amplification > 1e5:
         raise AnalysisError("beyond range", "the resonance has no bound. Give the soil damping.")
     jumps = min(before.amplification, after.amplification) < 0.99 * highest.amplification
 
-    def sway(state: State) -> float:
+    def sway(state: SteadyState) -> float:
         return float(state.strains @ column.thickness)
 
     # A sublayer at its strength caps the motion above it, and the curve's highest point may then
@@ -101,18 +103,20 @@ def sweep(column: Column, sine: Sine, strain_limit: float) -> Sweep:
     ends = states[plateau[0]].frequency, states[plateau[-1]].frequency
     most = int(np.argmax([sway(state) for state in states]))
     if ends[1] < FLAT_WIDTH * ends[0] or most not in plateau or most in (0, len(states) - 1):
-        return Sweep(column, sine, states, highest, highest, None, jumps)
-    resonance = _summit(states[most - 1 : most + 2], solve, sway)[1]
-    return Sweep(column, sine, states, highest, resonance, ends, jumps)
+        return FrequencySweep(column, sine, states, highest, highest, None, jumps)
+    resonance = _refine_peak(states[most - 1 : most + 2], solve, sway)[1]
+    return FrequencySweep(column, sine, states, highest, resonance, ends, jumps)
 
 
-def _solve(column: Column, ground: Ground, sine: Sine, asked: float, frequency: float) -> State:
+def _solve(
+    column: SoilColumn, ground: PackedColumn, sine: Sine, asked: float, frequency: float
+) -> SteadyState:
     strains = np.empty(len(column.thickness))
     amplification, outcome = steady_state(
         ground, 2 * math.pi * frequency, float(sine.amplitude), sine.held == "top", strains
     )
     if outcome == SOLVED:
-        return State(float(frequency), amplification, strains)
+        return SteadyState(float(frequency), amplification, strains)
     when = f"at {frequency:.3g} Hz "
     if outcome == UNSOLVED:
         raise AnalysisError(
@@ -123,10 +127,12 @@ def _solve(column: Column, ground: Ground, sine: Sine, asked: float, frequency: 
     raise beyond_range(column.middles[outcome], ground.limits[outcome], asked, when)
 
 
-def _summit(
-    three: list[State], solve: Callable[[float], State], height: Callable[[State], float]
-) -> list[State]:
-    """Closes in on the top by halving, which also works where the curve jumps."""
+def _refine_peak(
+    three: list[SteadyState],
+    solve: Callable[[float], SteadyState],
+    height: Callable[[SteadyState], float],
+) -> list[SteadyState]:
+    """Locates the peak by interval halving, which also works where the curve jumps."""
     while three[2].frequency - three[0].frequency > 1e-7 * three[1].frequency:
         left, right = (solve((three[1].frequency + end.frequency) / 2) for end in three[::2])
         five = [three[0], left, three[1], right, three[2]]

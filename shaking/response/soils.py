@@ -16,7 +16,7 @@ from clayfem.core.parameters import (
     measured_in,
 )
 from clayfem.models.clay import yamada
-from clayfem.shaking.response.curves import Curves, hardin_drnevich, linear
+from clayfem.shaking.response.curves import DynamicCurves, hardin_drnevich, linear
 
 Velocity = Annotated[float, measured_in("m/s"), Field(gt=0)]
 Damping = Annotated[Number, Field(ge=0, le=0.5)]
@@ -42,7 +42,7 @@ class Soil(InputTable):
     def small_strain_modulus(self, stress: Floats, ocr: Floats, density: Floats) -> Floats:
         return self._unswelled_modulus(stress, density) * ocr**self.ocr_exponent
 
-    def curves(self, stress: float) -> Curves:
+    def curves(self, stress: float) -> DynamicCurves:
         raise NotImplementedError
 
     def _unswelled_modulus(self, stress: Floats, density: Floats) -> Floats:
@@ -90,7 +90,7 @@ class Linear(_GivenStiffness):
     model = "linear"
     damping: Damping = Field(description="the damping ratio")
 
-    def curves(self, stress: float) -> Curves:
+    def curves(self, stress: float) -> DynamicCurves:
         return linear(self.damping)
 
 
@@ -129,7 +129,7 @@ class HardinDrnevich(_GivenStiffness):
             return 1.0
         return float((stress / self.reference_stress) ** self.strain_exponent)
 
-    def curves(self, stress: float) -> Curves:
+    def curves(self, stress: float) -> DynamicCurves:
         factor, reference = self.strain_factor(stress), self.reference_strain or np.inf
         return hardin_drnevich(
             factor * reference,
@@ -167,8 +167,8 @@ class Tabulated(_GivenStiffness):
                 )
         return self
 
-    def curves(self, stress: float) -> Curves:
-        return Curves(self.strains, self.modulus_ratios, self.dampings)
+    def curves(self, stress: float) -> DynamicCurves:
+        return DynamicCurves(self.strains, self.modulus_ratios, self.dampings)
 
 
 class Yamada(Soil):
@@ -177,10 +177,10 @@ class Yamada(Soil):
         description="Ip*, the plasticity index of all the soil under 2 mm, as in 45"
     )
 
-    def curves(self, stress: float) -> Curves:
+    def curves(self, stress: float) -> DynamicCurves:
         ratios = yamada.modulus_ratio(self.plasticity)
         dampings = yamada.damping_ratio(self.plasticity)
-        return Curves(yamada.STRAINS.tolist(), ratios.tolist(), dampings.tolist())
+        return DynamicCurves(yamada.STRAINS.tolist(), ratios.tolist(), dampings.tolist())
 
     def _unswelled_modulus(self, stress: Floats, density: Floats) -> Floats:
         return yamada.small_strain_modulus(self.plasticity, stress)

@@ -41,7 +41,7 @@ def response_spectra(motion: Floats, step: float, periods: Floats, damping: floa
         spectrum[-1] /= 2  # the Nyquist term is shared with its mirror image
     peaks = np.empty((len(periods), 3))
     for factor in map(int, np.unique(factors)):
-        # Straight lines between samples weaken a frequency by sinc squared; this makes up for it.
+        # Linear interpolation attenuates a frequency by sinc squared; this makes up for it.
         weakening = np.sinc(np.arange(len(spectrum)) / (factor * len(motion))) ** 2
         fine = factor * fft.irfft(spectrum / weakening, factor * len(motion))
         own = factors == factor
@@ -51,7 +51,7 @@ def response_spectra(motion: Floats, step: float, periods: Floats, damping: floa
 
 @compiled
 def _peaks(motion: Floats, step: float, omegas: Floats, damping: float) -> Floats:
-    """Exact for a motion that is straight between samples. The state is one complex mode."""
+    """Exact for a piecewise linear motion. The state is one complex mode."""
     roots = omegas * complex(-damping, math.sqrt(1 - damping**2))
     decay = np.exp(roots * step)
     constant = (decay - 1) / roots

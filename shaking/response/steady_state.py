@@ -19,7 +19,7 @@ _SEARCH_STEPS = 100
 SOLVED, UNSOLVED = -1, -2
 
 
-class Ground(NamedTuple):
+class PackedColumn(NamedTuple):
     thickness: Floats
     density: Floats
     g0: Floats
@@ -32,7 +32,7 @@ class Ground(NamedTuple):
 
 @compiled
 def steady_state(
-    ground: Ground, omega: float, amplitude: float, top_is_held: bool, strains: Floats
+    ground: PackedColumn, omega: float, amplitude: float, top_is_held: bool, strains: Floats
 ) -> tuple[float, int]:
     """The amplification and the outcome. Fills in the strains."""
     if top_is_held:
@@ -54,21 +54,21 @@ def steady_state(
         above = math.log(base / amplitude)
     culprit, side = outcome, 0
     for _ in range(_SEARCH_STEPS):
-        top = _between(low, below, high, above)
+        top = _false_position(low, below, high, above)
         base, outcome = _descend(ground, omega, math.exp(top), strains)
         miss = math.log(base / amplitude)
         if abs(miss) < 100 * _TOLERANCE:
             return math.exp(top) / base, SOLVED
         if not miss < 0:
             culprit = outcome
-        low, below, high, above, side = _narrow(low, below, high, above, side, top, miss)
+        low, below, high, above, side = _illinois_update(low, below, high, above, side, top, miss)
         if high - low < _TOLERANCE:
             break
     return math.nan, UNSOLVED if culprit == SOLVED else culprit
 
 
 @compiled
-def _descend(ground: Ground, omega: float, top: float, strains: Floats) -> tuple[float, int]:
+def _descend(ground: PackedColumn, omega: float, top: float, strains: Floats) -> tuple[float, int]:
     """The size of the base's acceleration under this one at the top, or NaN; and the outcome."""
     motion, stress = complex(top), complex(top * ground.surface_mass)
     for layer in range(len(strains)):
@@ -82,7 +82,7 @@ def _descend(ground: Ground, omega: float, top: float, strains: Floats) -> tuple
 
 @compiled
 def _compatible_strain(
-    ground: Ground, layer: int, omega: float, motion: complex, stress: complex
+    ground: PackedColumn, layer: int, omega: float, motion: complex, stress: complex
 ) -> float:
     """The least strain that gives the G and damping that cause it; NaN if beyond the limit."""
     limit = math.log(ground.limits[layer])
@@ -103,17 +103,22 @@ def _compatible_strain(
         above = _excess(ground, layer, omega, high, motion, stress)
     side, guess = 0, low
     for _ in range(_SEARCH_STEPS):
-        guess = _between(low, below, high, above)
+        guess = _false_position(low, below, high, above)
         miss = _excess(ground, layer, omega, guess, motion, stress)
         if abs(miss) < _TOLERANCE:
             return math.exp(guess)
-        low, below, high, above, side = _narrow(low, below, high, above, side, guess, miss)
+        low, below, high, above, side = _illinois_update(low, below, high, above, side, guess, miss)
     return math.nan
 
 
 @compiled
 def _excess(
-    ground: Ground, layer: int, omega: float, log_strain: float, motion: complex, stress: complex
+    ground: PackedColumn,
+    layer: int,
+    omega: float,
+    log_strain: float,
+    motion: complex,
+    stress: complex,
 ) -> float:
     """The log of an assumed strain over the one that it leads to."""
     _, middle, modulus = _pass(ground, layer, omega, math.exp(log_strain), motion, stress, 0.5)
@@ -122,7 +127,7 @@ def _excess(
 
 @compiled
 def _pass(
-    ground: Ground,
+    ground: PackedColumn,
     layer: int,
     omega: float,
     strain: float,
@@ -147,7 +152,7 @@ def _pass(
 
 
 @compiled
-def _between(low: float, below: float, high: float, above: float) -> float:
+def _false_position(low: float, below: float, high: float, above: float) -> float:
     """False position, or the middle where the upper end has no value."""
     if math.isfinite(above) and above > below:
         return low - below * (high - low) / (above - below)
@@ -155,7 +160,7 @@ def _between(low: float, below: float, high: float, above: float) -> float:
 
 
 @compiled
-def _narrow(
+def _illinois_update(
     low: float, below: float, high: float, above: float, side: int, guess: float, miss: float
 ) -> tuple[float, float, float, float, int]:
     """The Illinois rule: an end that stays twice counts for half."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from clayfem.core.arrays import Floats
 from clayfem.core.compilation import compiled
-from clayfem.shaking.response.column import Column, Complexes
+from clayfem.shaking.response.column import Complexes, SoilColumn
 
 
 class Waves:
@@ -16,7 +16,7 @@ class Waves:
     Arrays are (sublayers, frequencies). `update` reuses them, since an iteration calls it often.
     """
 
-    def __init__(self, column: Column, frequencies: Floats, outcrop: bool = False) -> None:
+    def __init__(self, column: SoilColumn, frequencies: Floats, outcrop: bool = False) -> None:
         self._column, self._compliance = column, column.base_compliance(outcrop)
         self._omega = 2 * np.pi * np.asarray(frequencies, float)
         steps = np.diff(self._omega)
@@ -94,7 +94,7 @@ def _propagate(
     rising: Complexes,
     strain: Complexes,
 ) -> None:
-    """`reflected` is the falling over the rising wave at a sublayer's top. `rising`: its foot."""
+    """`reflected` is downgoing over upgoing wave at a sublayer's top. `rising`: its foot."""
     count = len(impedances)
     ratio = np.empty(len(omega), np.complex128)
     for k in range(len(omega)):

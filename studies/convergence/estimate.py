@@ -1,4 +1,4 @@
-"""The error of one value, from how it changes as a mesh or a time step is halved."""
+"""The discretization error of one value, by Richardson extrapolation."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ WIDE = 4  # times a negligible change
 
 
 @dataclass(frozen=True)
-class Estimate:
+class ErrorEstimate:
     error: float | None  # None where it is unknown, or has no bound
     converges: bool | None  # None where there are too few values to tell
 
@@ -21,31 +21,32 @@ def estimate(
     negligible: float,
     noise: float = 0.0,
     is_suspect: bool = False,
-) -> Estimate:
+) -> ErrorEstimate:
     """The error of `values[given]`. Values run from coarse to fine, and None is a failed run.
 
-    It is the way to the finest value, and then the sum of the changes still to come, which are
-    taken to shrink as the last did. Changes below `negligible`, beyond the `noise`, are no sign of
-    divergence. Where theory gives cause to suspect that there is no limit, any wide change is taken
-    to confirm it.
+    It is the distance to the finest value, plus Richardson's correction at the observed order of
+    convergence. Changes below `negligible`, beyond the `noise`, are no sign of divergence. Where
+    theory suggests a singularity (`is_suspect`), any large change is taken to confirm it.
     """
-    known, own = [value for value in values if value is not None], values[given]
-    if own is not None and None in values[given:]:
-        return Estimate(None, False)
-    if own is None or len(known) < 2:
-        return Estimate(None, None)
-    covered, last = abs(known[-1] - own), known[-1] - known[-2]
+    known, value_given = [value for value in values if value is not None], values[given]
+    if value_given is not None and None in values[given:]:
+        return ErrorEstimate(None, False)
+    if value_given is None or len(known) < 2:
+        return ErrorEstimate(None, None)
+    to_finest, last = abs(known[-1] - value_given), known[-1] - known[-2]
     if is_suspect and abs(last) > WIDE * negligible + noise:
-        return Estimate(None, False)
+        return ErrorEstimate(None, False)
     if len(known) == 2:
-        return Estimate(covered + abs(last), None)
+        return ErrorEstimate(to_finest + abs(last), None)
 
     earlier = known[-2] - known[-3]
     ratio = abs(last / earlier) if earlier else float("inf")
-    # Values that swing follow no law yet. A small swing is harmless, and a wide one must die fast.
-    swings = last * earlier < 0
-    harmless, slowest = (WIDE * negligible, FIRST_ORDER) if swings else (negligible, SLOWEST)
+    # Oscillation is not asymptotic. A small one is harmless, and a large one must decay fast.
+    oscillates = last * earlier < 0
+    harmless, slowest = (WIDE * negligible, FIRST_ORDER) if oscillates else (negligible, SLOWEST)
     if abs(last) > harmless + noise and ratio > slowest:
-        return Estimate(None, False)
-    ratio = min(max(ratio, FIRST_ORDER if swings else FASTEST), SLOWEST)
-    return Estimate(covered + max(abs(last), FASTEST * abs(earlier)) * ratio / (1 - ratio), True)
+        return ErrorEstimate(None, False)
+    ratio = min(max(ratio, FIRST_ORDER if oscillates else FASTEST), SLOWEST)
+    return ErrorEstimate(
+        to_finest + max(abs(last), FASTEST * abs(earlier)) * ratio / (1 - ratio), True
+    )

@@ -21,7 +21,7 @@ class Level(NamedTuple):
 
 
 def mesh_levels(case: Case, finer: int | None) -> list[Level]:
-    """The other meshes, in the order of their worth."""
+    """The other meshes, the most informative first."""
     unknowns = case.discretization.free_count
     if finer is None:
         affordable = [number for number in (1, 2) if unknowns * 4**number <= AFFORDABLE]
@@ -36,7 +36,7 @@ def mesh_levels(case: Case, finer: int | None) -> list[Level]:
 
 
 def time_levels(case: Case, times: Floats) -> list[Level]:
-    """The other time steps, in the order of their worth. `times` are those of the given run."""
+    """The other time steps, the most informative first. `times` are those of the given run."""
     solver, levels = case.file.solver, []
     for number in (1, 2, -1) if case.discretization.free_count * 16 <= CHEAP else (1, -1, 2):
         overrides: dict[str, object] = {

@@ -7,9 +7,9 @@ import numpy as np
 from clayfem.postprocess.charts.chart import Axis, Chart, Line
 from clayfem.postprocess.page import Answer, HtmlTable, Page, Section, Tabs
 from clayfem.postprocess.scales import KILOPASCAL, Scale, length_scale, rounded, time_scale
-from clayfem.studies.convergence.estimate import Estimate
-from clayfem.studies.convergence.study import Convergence, Finding, Run
-from clayfem.studies.convergence.values import Value
+from clayfem.studies.convergence.estimate import ErrorEstimate
+from clayfem.studies.convergence.study import Convergence, LevelRun, QuantityEstimate
+from clayfem.studies.convergence.values import TrackedQuantity
 
 HEADER = ("", "as given", "mesh error", "time error")
 _METHOD = (
@@ -18,7 +18,7 @@ _METHOD = (
 )
 
 
-def rows(findings: Sequence[Finding]) -> list[list[str]]:
+def rows(findings: Sequence[QuantityEstimate]) -> list[list[str]]:
     """Under HEADER."""
     return [
         [one.value.label, _value(one, one.given), _error(one, one.mesh), _error(one, one.time)]
@@ -64,15 +64,17 @@ def page(study: Convergence) -> Page:
     )
 
 
-def _answers(findings: Sequence[Finding]) -> Iterator[Answer]:
+def _answers(findings: Sequence[QuantityEstimate]) -> Iterator[Answer]:
     for part in ("mesh", "time"):
-        estimates: list[tuple[Finding, Estimate]] = [(one, getattr(one, part)) for one in findings]
+        estimates: list[tuple[QuantityEstimate, ErrorEstimate]] = [
+            (one, getattr(one, part)) for one in findings
+        ]
         finding, worst = max(estimates, key=lambda pair: _badness(*pair))
         text = _error(finding, worst) if worst.error is None else _share(worst.error, finding.scale)
         yield Answer(f"Largest {part} error", text, finding.value.label)
 
 
-def _badness(finding: Finding, estimate: Estimate) -> tuple[bool, float]:
+def _badness(finding: QuantityEstimate, estimate: ErrorEstimate) -> tuple[bool, float]:
     return estimate.converges is False, (estimate.error or 0.0) / finding.scale
 
 
@@ -80,7 +82,7 @@ def _scale(unit: str, size: float) -> Scale:
     return {"m": length_scale(size), "s": time_scale(size)}.get(unit, KILOPASCAL)
 
 
-def _value(finding: Finding, number: float | None, digits: int = 4) -> str:
+def _value(finding: QuantityEstimate, number: float | None, digits: int = 4) -> str:
     if number is None:
         return "not reached"
     scale = _scale(finding.value.unit, finding.scale)
@@ -88,7 +90,7 @@ def _value(finding: Finding, number: float | None, digits: int = 4) -> str:
     return f"{rounded(shown / scale.size, digits)} {scale.unit}"
 
 
-def _error(finding: Finding, estimate: Estimate) -> str:
+def _error(finding: QuantityEstimate, estimate: ErrorEstimate) -> str:
     if estimate.error is None:
         return "does not converge" if estimate.converges is False else "unknown"
     text = _value(finding, estimate.error, 2)
@@ -103,7 +105,7 @@ def _share(error: float, size: float) -> str:
     return f"{100 * error / size:.2f} %" if error >= 1e-4 * size else "under 0.01 %"
 
 
-def _chart(title: str, value: Value, runs: Sequence[Run]) -> Chart:
+def _chart(title: str, value: TrackedQuantity, runs: Sequence[LevelRun]) -> Chart:
     histories = [run.results.history for run in runs]
     column, unit = value.column, value.unit
     scale = _scale(unit, max(float(np.nanmax(np.abs(history[column]))) for history in histories))

@@ -1,4 +1,4 @@
-"""How far a run's answers lie from those of an infinitely fine mesh and time step."""
+"""A convergence study: the discretization errors of a run's answers, in space and in time."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,9 +9,9 @@ from clayfem.inputs.build.case import Case
 from clayfem.inputs.build.cautions import free_surfaces
 from clayfem.inputs.text.document import Document
 from clayfem.postprocess.results import Results, summary_head
-from clayfem.studies.convergence.estimate import Estimate, estimate
+from clayfem.studies.convergence.estimate import ErrorEstimate, estimate
 from clayfem.studies.convergence.levels import Level, mesh_levels, time_levels
-from clayfem.studies.convergence.values import Value, values_of
+from clayfem.studies.convergence.values import TrackedQuantity, values_of
 
 Prepare = Callable[[Document, Mapping[str, object]], Case]  # given the input and overrides
 Analyse = Callable[[Case, str], Results]  # given a case and its label
@@ -27,7 +27,7 @@ LARGE = 0.05
 
 
 @dataclass(frozen=True)
-class Run:
+class LevelRun:
     level: Level
     results: Results
 
@@ -38,12 +38,12 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Finding:
-    value: Value
+class QuantityEstimate:
+    value: TrackedQuantity
     given: float | None
     scale: float
-    mesh: Estimate
-    time: Estimate
+    mesh: ErrorEstimate
+    time: ErrorEstimate
 
     @property
     def converges(self) -> bool | None:
@@ -66,7 +66,7 @@ class Convergence:
         self._prepare, self._run = prepare, run
         self._is_singular = any(free_surfaces(case.problem))
         self._left_out: list[str] = []
-        self.given = Run(Level(0, "as given", {}), run(case, "as given"))
+        self.given = LevelRun(Level(0, "as given", {}), run(case, "as given"))
         times = self.given.results.history["time_s"]
         self.times = self._series(time_levels(case, times), 3)
         self.meshes = self._series(mesh_levels(case, finer), max(3, (finer or 0) + 1))
@@ -74,7 +74,7 @@ class Convergence:
         self.findings = list(self._findings(values))
 
     @property
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[LevelRun]:
         return [self.given, *(run for run in self.meshes + self.times if run is not self.given)]
 
     def summary(self) -> dict[str, Any]:
@@ -91,9 +91,13 @@ class Convergence:
         }
 
     def warnings(self) -> list[str]:
-        return [*self.given.results.summary["warnings"], *self._left_out, *self._doubts()]
+        return [
+            *self.given.results.summary["warnings"],
+            *self._left_out,
+            *self._accuracy_warnings(),
+        ]
 
-    def _series(self, levels: Sequence[Level], count: int) -> list[Run]:
+    def _series(self, levels: Sequence[Level], count: int) -> list[LevelRun]:
         """Runs at neighbouring levels, from coarse to fine."""
         runs = {0: self.given}
         for level in levels:
@@ -106,7 +110,7 @@ class Convergence:
                 if level.number > 0:
                     self._left_out.append(f"the run with {level.label} is left out: {error}")
                 continue
-            run = Run(level, self._run(case, level.label))
+            run = LevelRun(level, self._run(case, level.label))
             # That a rougher run fails says nothing against the given one.
             if level.number > 0 or self.given.reason or not run.reason:
                 runs[level.number] = run
@@ -114,7 +118,7 @@ class Convergence:
                 self._left_out.append(f"the run with {level.label} is left out: it stopped.")
         return [runs[number] for number in sorted(runs)]
 
-    def _findings(self, values: list[Value]) -> Iterator[Finding]:
+    def _findings(self, values: list[TrackedQuantity]) -> Iterator[QuantityEstimate]:
         given = [value.read(self.given.results) for value in values]
         floors = dict(ROUND_OFF)
         for value, number in zip(values, given, strict=True):
@@ -124,9 +128,11 @@ class Convergence:
             time = self._estimate(value, self.times, scale, 0.0)
             # Each mesh takes steps of its own, so their error is noise among the meshes.
             mesh = self._estimate(value, self.meshes, scale, time.error or 0.0)
-            yield Finding(value, number, scale, mesh, time)
+            yield QuantityEstimate(value, number, scale, mesh, time)
 
-    def _estimate(self, value: Value, runs: list[Run], scale: float, noise: float) -> Estimate:
+    def _estimate(
+        self, value: TrackedQuantity, runs: list[LevelRun], scale: float, noise: float
+    ) -> ErrorEstimate:
         found = estimate(
             [value.read(run.results) for run in runs],
             given=[run.level.number for run in runs].index(0),
@@ -136,7 +142,7 @@ class Convergence:
         )
         return found if found.error is None else replace(found, error=found.error + LEAST * scale)
 
-    def _entry(self, finding: Finding) -> dict[str, Any]:
+    def _entry(self, finding: QuantityEstimate) -> dict[str, Any]:
         value = finding.value
         return {
             "label": value.label,
@@ -151,7 +157,7 @@ class Convergence:
             "by_run": {run.level.label: value.read(run.results) for run in self.runs},
         }
 
-    def _doubts(self) -> Iterator[str]:
+    def _accuracy_warnings(self) -> Iterator[str]:
         for run in self.runs[1:]:
             if run.reason:
                 yield f"the run with {run.level.label} stopped {run.reason}"
@@ -183,6 +189,6 @@ _TOO_FEW = {
 _ASK = " Ask for more with --finer 2."
 
 
-def _named(findings: Sequence[Finding]) -> str:
+def _named(findings: Sequence[QuantityEstimate]) -> str:
     first = max(findings, key=lambda finding: finding.value.stage is not None).value.label
     return first if len(findings) == 1 else f"{first} (with {len(findings) - 1} more)"

@@ -14,7 +14,7 @@ SETTLEMENT, PORE_PRESSURE, PRESSURE = "settlement_m", "excess_pore_pressure_kPa"
 
 
 @dataclass(frozen=True)
-class Value:
+class TrackedQuantity:
     """A column of the history at the end of a stage, at a time, or else at its peak."""
 
     column: str
@@ -62,31 +62,31 @@ class Value:
         return float(column[rows[-1]]) if len(rows) else None
 
 
-def values_of(problem: Problem, runs: Sequence[Results]) -> list[Value]:
+def values_of(problem: Problem, runs: Sequence[Results]) -> list[TrackedQuantity]:
     """The first run is the given one. A probe has no value while its ground is away."""
     values = _candidates(problem, runs)
     return [value for value in values if not math.isnan(value.read(runs[0]) or 0.0)]
 
 
-def _candidates(problem: Problem, runs: Sequence[Results]) -> Iterator[Value]:
+def _candidates(problem: Problem, runs: Sequence[Results]) -> Iterator[TrackedQuantity]:
     given = runs[0]
-    stage_ends = {Value("time_s", stage.name).read(given) for stage in problem.stages}
+    stage_ends = {TrackedQuantity("time_s", stage.name).read(given) for stage in problem.stages}
     # Stages that end by a condition give each run a length of its own.
     ends = [run.history["time_s"][-1] for run in runs if not run.summary["reason"]]
     end = min(ends, default=problem.duration)
     times = [time for time in sorted(set(problem.output_times) - stage_ends) if 0 < time < end]
     for name in (*(load.name for load in problem.loads), *(one.name for one in problem.probes)):
         column = f"{name}.{SETTLEMENT}"
-        yield from (Value(column, time=time) for time in times)
+        yield from (TrackedQuantity(column, time=time) for time in times)
         is_pushed = False
         for stage in problem.stages:
             if name in stage.targets:
                 is_pushed = stage.targets[name].is_settlement
             # Where the settlement is imposed, the pressure is the answer.
-            yield Value(f"{name}.{PRESSURE}" if is_pushed else column, stage.name)
-    yield from (Value("time_s", stage.name) for stage in problem.stages if stage.until)
+            yield TrackedQuantity(f"{name}.{PRESSURE}" if is_pushed else column, stage.name)
+    yield from (TrackedQuantity("time_s", stage.name) for stage in problem.stages if stage.until)
     for probe in problem.probes:
         excess = np.nan_to_num(given.history[f"{probe.name}.{PORE_PRESSURE}"])
-        yield Value(
+        yield TrackedQuantity(
             f"{probe.name}.{PORE_PRESSURE}", sign=1 if excess.max() >= -excess.min() else -1
         )

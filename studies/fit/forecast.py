@@ -12,8 +12,8 @@ from clayfem.core.arrays import Floats
 from clayfem.inputs.schema.studies import FitTable
 from clayfem.studies.curves import HistoryCurves, time_grid, unit_of
 from clayfem.studies.fit.gauges import Gauge
-from clayfem.studies.fit.observational import Construction, asaoka, hyperbolic
-from clayfem.studies.fit.uncertainty import combined
+from clayfem.studies.fit.observational import ObservationalFit, asaoka, hyperbolic
+from clayfem.studies.fit.uncertainty import propagated_range
 from clayfem.studies.variables import Z_90
 
 METHODS = {"asaoka": asaoka, "hyperbolic": hyperbolic}
@@ -25,14 +25,14 @@ class Forecast:
 
     column: str  # the settlement that is forecast
     best: HistoryCurves
-    edges: list[HistoryCurves]
+    limits: list[HistoryCurves]
 
     def range_of(
         self, result: Callable[[HistoryCurves], ArrayLike]
     ) -> tuple[Floats, Floats, Floats]:
         """The best value, and the low and high ends."""
-        best, others = np.asarray(result(self.best)), np.array([result(one) for one in self.edges])
-        low, high = combined(best, others)
+        best, others = np.asarray(result(self.best)), np.array([result(one) for one in self.limits])
+        low, high = propagated_range(best, others)
         # Changes that add up do not take a result through zero.
         return (
             best,
@@ -41,7 +41,7 @@ class Forecast:
         )
 
     def bands(self) -> dict[str, Floats]:
-        times = time_grid(self.best, min(one.times[-1] for one in (self.best, *self.edges)))
+        times = time_grid(self.best, min(one.times[-1] for one in (self.best, *self.limits)))
         bands = {"time_s": times}
         for column in self.best.columns:
             names = (column, f"{column}.low", f"{column}.high")
@@ -54,7 +54,7 @@ class Forecast:
         table: FitTable,
         now: float,
         waiting: list[str],
-        constructions: dict[str, Construction | None],
+        constructions: dict[str, ObservationalFit | None],
     ) -> dict[str, Any]:
         """`waiting` names the stages that a condition ends."""
         targets = [self._target(goal, None, constructions) for goal in table.target_settlement]
@@ -81,7 +81,7 @@ class Forecast:
 
     def gauge_figures(self, gauge: Gauge) -> dict[str, Any]:
         errors = gauge.errors(self.best)
-        low, high = combined(errors, [gauge.errors(one) for one in self.edges])
+        low, high = propagated_range(errors, [gauge.errors(one) for one in self.limits])
         later = gauge.kept_back & np.isfinite(low)
         # A reading is held against the band widened by its own error.
         own = gauge.accuracy * (max(gauge.scatter, 1) if gauge.is_stated else gauge.scatter)
@@ -91,7 +91,7 @@ class Forecast:
             "unit": unit_of(gauge.readings.column),
             "fitted": int(gauge.fitted.sum()),
             "rms_error": _rms(errors[gauge.fitted]),
-            "accuracy_used": _rms(gauge.doubt * gauge.accuracy[gauge.fitted]),
+            "accuracy_used": _rms(gauge.error_factor * gauge.accuracy[gauge.fitted]),
             "kept_back": int(later.sum()),
             "kept_back_rms_error": _rms(errors[later]),
             "kept_back_in_band": int((np.abs(errors) <= allowed)[later].sum()),
@@ -107,7 +107,7 @@ class Forecast:
         self,
         settlement: float | None,
         degree: float | None,
-        constructions: dict[str, Construction | None],
+        constructions: dict[str, ObservationalFit | None],
     ) -> dict[str, Any]:
         def goal(final: float) -> float:
             return settlement or (degree or 0.0) * final
@@ -117,8 +117,8 @@ class Forecast:
             is_reached = time < curves.times[-1] and self._final(curves) > 0
             return float(np.log(max(time, 1e-300))) if is_reached else np.inf
 
-        best, others = log_time(self.best), [log_time(one) for one in self.edges]
-        low, high = combined(best, others) if np.isfinite(best) else (min(others), np.inf)
+        best, others = log_time(self.best), [log_time(one) for one in self.limits]
+        low, high = propagated_range(best, others) if np.isfinite(best) else (min(others), np.inf)
         times = {"value": np.exp(best), "low": np.exp(low), "high": np.exp(high)}
         return {
             "settlement_m": settlement,
@@ -133,7 +133,7 @@ class Forecast:
 
 def constructions_of(
     forecast: Forecast, gauges: list[Gauge], loadings: list[tuple[float, float]]
-) -> dict[str, Construction | None]:
+) -> dict[str, ObservationalFit | None]:
     """From the first gauge that reads the forecast settlement. `loadings` are spans of time."""
     for gauge in gauges:
         if gauge.readings.column == forecast.column and gauge.fitted.any():

@@ -1,4 +1,4 @@
-"""The readings that a fit follows or keeps back, and how far each gauge is trusted."""
+"""The readings that a fit uses or keeps back for validation, and the weight of each gauge."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,34 +9,34 @@ import numpy as np
 from clayfem.core.arrays import Floats, Mask
 from clayfem.core.parameters import ParameterError
 from clayfem.inputs.build.case import Case
-from clayfem.inputs.tabular.measured import Measurement
+from clayfem.inputs.tabular.measured import GaugeSeries
 from clayfem.studies.curves import ROUND_OFF, HistoryCurves
 from clayfem.studies.variables import Z_90, amount_in
 
-# Shares of a gauge's largest reading: the accuracy first supposed where none is given, the best
+# Shares of a gauge's largest reading: the accuracy first assumed where none is given, the best
 # that its scatter can earn it, and the size below which a relative accuracy improves no further.
-SUPPOSED_ACCURACY, BEST_ACCURACY, SMALLEST_READING = 0.02, 1e-4, 0.1
+DEFAULT_ACCURACY, BEST_ACCURACY, SMALLEST_READING = 0.02, 1e-4, 0.1
 FEWEST_WITHOUT_ACCURACY = 5
 
 
 @dataclass(frozen=True)
 class Gauge:
-    readings: Measurement
+    readings: GaugeSeries
     fitted: Mask
     kept_back: Mask
-    accuracy: Floats  # of each reading, as given or supposed
+    accuracy: Floats  # of each reading, as given or assumed
     scatter: float = 1.0  # about the model, over that accuracy
-    persistence: float = 1.0  # how many readings in a row count as one
+    variance_inflation: float = 1.0  # readings over effective sample size
 
     @property
     def is_stated(self) -> bool:
         return self.readings.accuracy is not None or self.readings.relative_accuracy is not None
 
     @property
-    def doubt(self) -> float:
+    def error_factor(self) -> float:
         """What the accuracy is multiplied by. A stated one is never improved on."""
-        least = 1.0 if self.is_stated else BEST_ACCURACY / SUPPOSED_ACCURACY
-        return max(self.scatter * self.persistence**0.5, least)
+        least = 1.0 if self.is_stated else BEST_ACCURACY / DEFAULT_ACCURACY
+        return max(self.scatter * self.variance_inflation**0.5, least)
 
     @property
     def peak(self) -> float:
@@ -57,10 +57,10 @@ class Gauge:
         return curves.at(readings.column, readings.times) - self.datum(curves) - readings.values
 
     def residuals(self, curves: HistoryCurves) -> Floats:
-        return (self.errors(curves) / (self.doubt * self.accuracy))[self.fitted]
+        return (self.errors(curves) / (self.error_factor * self.accuracy))[self.fitted]
 
-    def judged(self, curves: HistoryCurves, spent: float) -> "Gauge":
-        """With its scatter measured. `spent` is the share of the readings that the fit uses up."""
+    def reweighted(self, curves: HistoryCurves, spent: float) -> "Gauge":
+        """With its scatter estimated. `spent` is the number of parameters per fitted reading."""
         from scipy.special import stdtrit
 
         errors = (self.errors(curves) / self.accuracy)[self.fitted]
@@ -70,11 +70,13 @@ class Gauge:
         scatter = np.sqrt(errors @ errors / freedom)
         if not self.is_stated:
             scatter *= stdtrit(freedom, 0.95) / Z_90
-        # Errors that keep their sign are the model's, and more readings do not average them out.
-        follow = float(errors[1:] @ errors[:-1] / (errors @ errors))
-        is_chance = follow < 2 / np.sqrt(len(errors))
-        persistence = 1.0 if is_chance else min((1 + follow) / (1 - follow), len(errors))
-        return replace(self, scatter=float(scatter), persistence=float(persistence))
+        # Serially correlated residuals reduce the effective sample size, as in an AR(1) process.
+        autocorrelation = float(errors[1:] @ errors[:-1] / (errors @ errors))
+        is_chance = autocorrelation < 2 / np.sqrt(len(errors))
+        variance_inflation = (
+            1.0 if is_chance else min((1 + autocorrelation) / (1 - autocorrelation), len(errors))
+        )
+        return replace(self, scatter=float(scatter), variance_inflation=float(variance_inflation))
 
 
 def cutoff_time(case: Case, cutoff: datetime | float | str | None) -> float:
@@ -117,13 +119,13 @@ def gauges_of(case: Case, cutoff: float, parameter_count: int) -> list[Gauge]:
     return gauges
 
 
-def _gauge(readings: Measurement, cutoff: float, end: float) -> Gauge:
+def _gauge(readings: GaugeSeries, cutoff: float, end: float) -> Gauge:
     times, sizes = readings.times, np.abs(readings.values)
     # Nothing has moved by the start, so a reading there tells only a gauge's zero.
     usable = ((times > 0) | readings.from_first) & (times <= end)
     fitted = usable & (times <= cutoff)
     peak = sizes[fitted].max(initial=0.0) or sizes.max() or 1.0
-    accuracy = np.full(len(times), readings.accuracy or SUPPOSED_ACCURACY * peak)
+    accuracy = np.full(len(times), readings.accuracy or DEFAULT_ACCURACY * peak)
     if readings.relative_accuracy:
         accuracy = readings.relative_accuracy * np.maximum(sizes, SMALLEST_READING * peak)
     return Gauge(readings, fitted, usable & ~fitted, accuracy)
@@ -141,7 +143,7 @@ def gauge_warnings(gauges: list[Gauge], end: float) -> Iterator[str]:
                 f"{key}: the fit misses its readings by {gauge.scatter:.1f} times their accuracy, "
                 "and trusts them that much less. Check its sign, zero and accuracy, and the model."
             )
-        if gauge.persistence > 3 and (gauge.doubt > 1.5 or not gauge.is_stated):
+        if gauge.variance_inflation > 3 and (gauge.error_factor > 1.5 or not gauge.is_stated):
             yield (
                 f"{key}: the misfit follows a trend, so the model lacks something that the ground "
                 "has. The band is widened for that, but the forecast may still be biased."

@@ -1,7 +1,7 @@
-"""Final settlement from the readings alone, by two classical constructions.
+"""Final settlement from the readings alone, by Asaoka's method and the hyperbolic method.
 
-Both take the readings since the load became constant, and give None where the construction has
-no answer, as it has none while settlement is not yet slowing down.
+Both take the readings since the load became constant. They give None where they have no answer, as
+while settlement is not yet slowing down.
 """
 
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ EARLY = 0.25
 
 
 @dataclass(frozen=True)
-class Construction:
+class ObservationalFit:
     """A straight line through points, and the curve of settlement that it stands for."""
 
     x: Floats
@@ -45,7 +45,7 @@ class Construction:
         )
 
 
-def asaoka(times: Floats, settlements: Floats, start: float) -> Construction | None:
+def asaoka(times: Floats, settlements: Floats, start: float) -> ObservationalFit | None:
     """At equal intervals, s[i] = intercept + slope s[i - 1]; the final one repeats itself.
 
     Each s is the mean over its interval. That obeys the same law, with less of the noise that
@@ -56,24 +56,24 @@ def asaoka(times: Floats, settlements: Floats, start: float) -> Construction | N
         return None
     first = max(times[0], start + EARLY * (times[-1] - start))
     count = int(np.clip((times >= first).sum() // 2, 4, MOST_INTERVALS))
-    edges = np.linspace(first, times[-1], count + 1)
-    fine = np.union1d(times, edges)
+    limits = np.linspace(first, times[-1], count + 1)
+    fine = np.union1d(times, limits)
     values = np.interp(fine, times, settlements)
     areas = np.r_[0, np.cumsum(np.diff(fine) * (values[1:] + values[:-1]) / 2)]
-    means = np.diff(np.interp(edges, fine, areas)) / np.diff(edges)
+    means = np.diff(np.interp(limits, fine, areas)) / np.diff(limits)
     slope, intercept = _line(means[:-1], means[1:])
     if not 0 < slope < 1 - 1e-6:
         return None
     final, decay = intercept / (1 - slope), -np.log(slope)
     # What was left to settle when the first interval began, from the last interval's mean.
     left = (final - means[-1]) * decay / (1 - slope) / slope ** (count - 1)
-    scale = (edges[1] - edges[0]) / decay
-    return Construction(
+    scale = (limits[1] - limits[0]) / decay
+    return ObservationalFit(
         means[:-1], means[1:], slope, intercept, final, (first, final - left), scale, True
     )
 
 
-def hyperbolic(times: Floats, settlements: Floats, start: float) -> Construction | None:
+def hyperbolic(times: Floats, settlements: Floats, start: float) -> ObservationalFit | None:
     """Counted from the first reading, t / s = intercept + slope t, so s ends at 1 / slope."""
     times, settlements = _since(times, settlements, start)
     if len(times) < FEWEST_READINGS:
@@ -87,7 +87,7 @@ def hyperbolic(times: Floats, settlements: Floats, start: float) -> Construction
     if not (intercept > 0 and slope * x[-1] > 1e-6 * intercept):
         return None
     origin = float(times[0]), float(settlements[0])
-    return Construction(
+    return ObservationalFit(
         x, y, slope, intercept, origin[1] + 1 / slope, origin, intercept / slope, False
     )
 

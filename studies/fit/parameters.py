@@ -1,4 +1,4 @@
-"""The parameters of a fit as the search sees them: each starts at 1, and 1 more is a long step."""
+"""The parameters of a fit in scaled units: each starts at 1, and 1 more is a long step."""
 
 from dataclasses import dataclass
 
@@ -25,15 +25,15 @@ class Parameter:
         return min(self.prior.high - self.prior.low, 2 * Z_90 * self.prior.sd)
 
     @property
-    def stride(self) -> float:
+    def step_scale(self) -> float:
         size = 1.0 if self.prior.is_log else max(abs(self.start), self.allowed / 20)
         return min(self.allowed / 2, size)
 
     def coordinate(self, place: float) -> float:
-        return 1 + (place - self.start) / self.stride
+        return 1 + (place - self.start) / self.step_scale
 
     def value(self, coordinate: float) -> float:
-        place = self.start + (coordinate - 1) * self.stride
+        place = self.start + (coordinate - 1) * self.step_scale
         return self.prior.unscaled(min(max(place, self.prior.low), self.prior.high))
 
 
@@ -46,13 +46,13 @@ class Parameters:
         self.lower = np.array([one.coordinate(one.prior.low) for one in each])
         self.upper = np.array([one.coordinate(one.prior.high) for one in each])
         self.has_prior = np.array([one.prior.centre is not None for one in each])
-        # Without a prior, a faint pull to the first guess holds what the readings leave free.
+        # Without a prior, weak Tikhonov regularization holds a parameter near its first guess.
         self.centres = np.array(
             [1.0 if one.prior.centre is None else one.coordinate(one.prior.centre) for one in each]
         )
-        self.pulls = np.array(
+        self.prior_weights = np.array(
             [
-                one.stride / (one.allowed if one.prior.centre is None else one.prior.sd)
+                one.step_scale / (one.allowed if one.prior.centre is None else one.prior.sd)
                 for one in each
             ]
         )

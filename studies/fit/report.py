@@ -13,7 +13,7 @@ from clayfem.postprocess.page import Answer, Block, HtmlTable, Listing, Page, Se
 from clayfem.postprocess.scales import rounded
 from clayfem.studies.display import Display, on_log_time, percent, range_text
 from clayfem.studies.fit.gauges import Gauge
-from clayfem.studies.fit.observational import Construction
+from clayfem.studies.fit.observational import ObservationalFit
 from clayfem.studies.fit.study import Fitted
 
 NAMES = {"asaoka": "Asaoka", "hyperbolic": "Hyperbolic"}
@@ -247,7 +247,7 @@ class FitReport:
             )
 
 
-def _line_marks(one: Construction, ends: Floats, x_size: float, y_size: float) -> list[Mark]:
+def _line_marks(one: ObservationalFit, ends: Floats, x_size: float, y_size: float) -> list[Mark]:
     x, y = _thinned(one.x) / x_size, _thinned(one.y) / y_size
     return [
         Line("readings", x, y, colour=INK, style="none", marker="circle"),

@@ -1,8 +1,8 @@
-"""The search for the parameters that fit best.
+"""Bounded nonlinear least squares, by the trust-region reflective method.
 
-Automatic stepping changes its steps with the parameters, and differences would turn that into
-noise. So a round of the search records the steps of one run and repeats them in all its others.
-A round that ends far from where it began is followed by another, with steps recorded afresh.
+The Jacobian is by forward differences. Adaptive time steps change with the parameters, which would
+add noise to it. So each round records the steps of one run and repeats them in its other runs. A
+round that ends far from its start is followed by another, with new steps and new weights.
 """
 
 from collections.abc import Mapping, Sequence
@@ -17,9 +17,9 @@ from clayfem.studies.fit.gauges import Gauge
 from clayfem.studies.fit.parameters import Parameters
 from clayfem.studies.runners.tasks import Outcome, Runner, ShowProgress, Task
 
-# Of a coordinate. Clay at the corner of its yield surface is solved to some 3e-5 and no better.
-DIFFERENCE = 0.01
-MOST_GAIN_LEFT = 1.0  # of chi-squared, in a search that has converged
+# In scaled units. Clay at the corner of its yield surface is solved to some 3e-5 and no better.
+DIFFERENCE_STEP = 0.01
+MAX_REMAINING_REDUCTION = 1.0  # of chi-squared, in a search that has converged
 MAX_ROUNDS, MAX_TRIALS = 5, 40
 # A round is the last if it moves no coordinate, and changes no gauge's weight, by more than these.
 SETTLED_MOVE, SETTLED_WEIGHT = 0.25, 1.3
@@ -47,9 +47,9 @@ class Search:
         self._known: dict[bytes, Outcome] = {}  # of this round
         self._steps = self.short_run
 
-    def run(self, points: Sequence[Floats], like: Task) -> list[Outcome]:
-        settings = [{**like.settings, **self.parameters.settings(point)} for point in points]
-        tasks = [replace(like, settings=own) for own in settings]
+    def run(self, points: Sequence[Floats], template: Task) -> list[Outcome]:
+        settings = [{**template.settings, **self.parameters.settings(point)} for point in points]
+        tasks = [replace(template, settings=own) for own in settings]
         outcomes = {}
         for index, outcome in self._runner(tasks):
             if outcome.curves and not np.isfinite(self._misfits(outcome.curves)).all():
@@ -63,8 +63,8 @@ class Search:
 
     def residuals(self, point: Floats, curves: HistoryCurves) -> Floats:
         """Those of the readings and then of the priors, each over its standard error."""
-        pulls = self.parameters.pulls * (point - self.parameters.centres)
-        return np.concatenate([self._misfits(curves), pulls])
+        prior_weights = self.parameters.prior_weights * (point - self.parameters.centres)
+        return np.concatenate([self._misfits(curves), prior_weights])
 
     @property
     def curves(self) -> HistoryCurves:
@@ -99,7 +99,9 @@ class Search:
         return outcome.curves
 
     def jacobian(self, point: Floats) -> Floats:
-        steps = np.where(point + DIFFERENCE <= self.parameters.upper, DIFFERENCE, -DIFFERENCE)
+        steps = np.where(
+            point + DIFFERENCE_STEP <= self.parameters.upper, DIFFERENCE_STEP, -DIFFERENCE_STEP
+        )
         base, *moved = self._planned([point, *(point + np.diag(steps))])
         assert base.curves is not None
         columns = []
@@ -114,21 +116,21 @@ class Search:
                 raise FitFailedError(f"where {key} could not be varied: {cause}")
             change = self._misfits(outcome.curves) - self._misfits(base.curves)
             columns.append(change / step[index])
-        return np.vstack([np.transpose(columns), np.diag(self.parameters.pulls)])
+        return np.vstack([np.transpose(columns), np.diag(self.parameters.prior_weights)])
 
-    def gain_left(self) -> float:
-        """The fall in chi-squared that one more step gives, or promises if it cannot be run."""
+    def remaining_reduction(self) -> float:
+        """The fall in chi-squared of one more Gauss-Newton step; predicted if it cannot be run."""
         residuals, jacobian = self.residuals(self.point, self.curves), self.jacobian(self.point)
         bounds = self.parameters.lower - self.point, self.parameters.upper - self.point
-        # Far away, the slopes promise nothing.
+        # The linearization holds only nearby.
         step = lsq_linear(jacobian, -residuals, tuple(np.clip(bounds, -0.1, 0.1)), method="bvls")
         cost = float(residuals @ residuals)
-        if (promised := cost - 2 * step.cost) <= MOST_GAIN_LEFT:
-            return float(promised)
+        if (predicted := cost - 2 * step.cost) <= MAX_REMAINING_REDUCTION:
+            return float(predicted)
         points = [self.point + share * step.x for share in (1, 0.3)]
         outcomes = self._planned(points)
         if not all(outcome.curves for outcome in outcomes):
-            return float(promised)
+            return float(predicted)
         return cost - min(map(self._cost, points, (outcome.curves for outcome in outcomes)))
 
     def shift_for(self, settings: Mapping[str, object]) -> Floats | None:
@@ -173,8 +175,11 @@ class Search:
         """Returns the largest factor by which a gauge's weight changes."""
         spent = len(self.parameters) / sum(int(gauge.fitted.sum()) for gauge in self.gauges)
         before, curves = self.gauges, self.curves
-        self.gauges = [gauge.judged(curves, spent) for gauge in before]
-        changes = [new.doubt / old.doubt for old, new in zip(before, self.gauges, strict=True)]
+        self.gauges = [gauge.reweighted(curves, spent) for gauge in before]
+        changes = [
+            new.error_factor / old.error_factor
+            for old, new in zip(before, self.gauges, strict=True)
+        ]
         return float(np.exp(np.abs(np.log(changes)).max()))
 
     def _cost(self, point: Floats, curves: HistoryCurves | None) -> float:
@@ -188,12 +193,12 @@ class Search:
         return False
 
     def _try_other_starts(self) -> None:
-        """From a first guess that is far out, the readings may feel no parameter at all."""
+        """Multistart from a Halton sequence: far from the optimum, the Jacobian may vanish."""
         from scipy.stats import qmc
 
         space = self.parameters
-        lower = np.maximum(space.lower, space.centres - 2 / space.pulls)
-        upper = np.minimum(space.upper, space.centres + 2 / space.pulls)
+        lower = np.maximum(space.lower, space.centres - 2 / space.prior_weights)
+        upper = np.minimum(space.upper, space.centres + 2 / space.prior_weights)
         shares = qmc.Halton(len(space), scramble=False).random(STARTS_EACH * len(space) + 1)[1:]
         points = list(lower + shares * (upper - lower))
         pairs = zip(points, self.run(points, self.short_run), strict=True)
@@ -213,4 +218,4 @@ def _is_alike(base: Outcome, moved: Outcome) -> bool:
     """Whether both ran, on meshes that differ by no more than a stretch."""
     if base.nodes is None or moved.nodes is None or base.nodes.shape != moved.nodes.shape:
         return False
-    return bool(np.abs(moved.nodes - base.nodes).max() <= 5 * DIFFERENCE * np.ptp(base.nodes))
+    return bool(np.abs(moved.nodes - base.nodes).max() <= 5 * DIFFERENCE_STEP * np.ptp(base.nodes))

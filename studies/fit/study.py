@@ -14,9 +14,9 @@ from clayfem.postprocess.scales import time_text
 from clayfem.studies.convergence.levels import mesh_overrides
 from clayfem.studies.fit.forecast import Forecast, constructions_of, kept_back_warnings
 from clayfem.studies.fit.gauges import Gauge, cutoff_time, gauge_warnings, gauges_of
-from clayfem.studies.fit.observational import Construction
+from clayfem.studies.fit.observational import ObservationalFit
 from clayfem.studies.fit.parameters import Parameters
-from clayfem.studies.fit.search import MOST_GAIN_LEFT, FitFailedError, Search
+from clayfem.studies.fit.search import MAX_REMAINING_REDUCTION, FitFailedError, Search
 from clayfem.studies.fit.uncertainty import Uncertainty, parameter_rows, product_text
 from clayfem.studies.runners.job import history_columns, job_of
 from clayfem.studies.runners.tasks import Outcome, Runner, ShowProgress, Task
@@ -32,7 +32,7 @@ class Fitted:
     summary: dict[str, Any]
     gauges: list[Gauge]
     forecast: Forecast
-    constructions: dict[str, Construction | None]
+    constructions: dict[str, ObservationalFit | None]
 
 
 class Fit:
@@ -66,27 +66,27 @@ class Fit:
         search = Search(self.parameters, self.gauges, runner, progress)
         search.find()
         reason = None
-        if search.gain_left() > MOST_GAIN_LEFT:
+        if search.remaining_reduction() > MAX_REMAINING_REDUCTION:
             cause = f" A trial gave no result: {search.last_failure}" if search.last_failure else ""
             reason = f"short of the best fit. Try another start, or fewer parameters.{cause}"
         search.share_done, search.activity = 0.3, "finding the band"
-        like, best = self._long_run(search)
+        template, best = self._long_run(search)
         is_whole = best.curves is not None
         if not is_whole:
             reason = (
                 f"before the forecast's end: with the fitted values, the run ends {best.reason}"
             )
-            like = search.short_run
-            best = search.run([search.point], replace(like, keeps_plan=True))[0]
-        like = replace(like, plan=best.plan)
+            template = search.short_run
+            best = search.run([search.point], replace(template, keeps_plan=True))[0]
+        template = replace(template, plan=best.plan)
         # The band is made of differences, so the best run takes the same steps as the others.
-        curves = search.run([search.point], like)[0].curves
+        curves = search.run([search.point], template)[0].curves
         if curves is None:
             raise FitFailedError(
                 f"at the fitted values, which give no result: {search.last_failure}"
             )
-        uncertainty = Uncertainty(search, curves, like)
-        forecast = Forecast(self._column, curves, [edge.curves for edge in uncertainty.edges])
+        uncertainty = Uncertainty(search, curves, template)
+        forecast = Forecast(self._column, curves, [limit.curves for limit in uncertainty.limits])
         constructions = constructions_of(forecast, search.gauges, best.loadings)
         summary: dict[str, Any] = summary_head(self.case.file.title, reason) | {
             "parameters": parameter_rows(
@@ -117,11 +117,11 @@ class Fit:
         last = max(
             one.readings.times[one.fitted | one.kept_back].max(initial=0) for one in self.gauges
         )
-        like = Task(
+        template = Task(
             {}, hold=float(last) if self._waiting or self._fits_durations else 0.0, drains=True
         )
         for left in reversed(range(MOST_HOLDS + 1)):
-            outcome = search.run([search.point], replace(like, keeps_plan=True))[0]
+            outcome = search.run([search.point], replace(template, keeps_plan=True))[0]
             is_fixed = self.case.problem.step_times is not None
             if (
                 outcome.curves is None
@@ -130,15 +130,15 @@ class Fit:
                 or self._unsettled(outcome) < UNSETTLED
             ):
                 break
-            like = replace(like, hold=like.hold + 9 * float(outcome.curves.times[-1]))
-        return like, outcome
+            template = replace(template, hold=template.hold + 9 * float(outcome.curves.times[-1]))
+        return template, outcome
 
     def _mesh_shift(self, search: Search) -> Floats | None:
         """How an exact mesh would move the fit, from one run on a finer or a coarser one."""
         level = 1 if self.case.discretization.free_count <= CHEAP_TO_REFINE else -1
         settings = mesh_overrides(self.case, level)
         shift = search.shift_for(settings) if settings else None
-        # The error falls with the square of the elements' size.
+        # Richardson extrapolation, for an error of second order in the element size.
         return None if shift is None else shift / (1 - 4.0**-level)
 
     def _unsettled(self, outcome: Outcome) -> float:

@@ -34,8 +34,8 @@ def design_of(document: Document, table: SweepTable) -> Design:
     variables = find_variables(document, list(table.parameters), _TABLE)
     pairs = list(zip(variables, table.parameters.values(), strict=True))
     if table.is_sample:
-        shares = _shares(table).T
-        columns = [_drawn(*pair, own) for pair, own in zip(pairs, shares, strict=True)]
+        quantiles = _unit_sample(table).T
+        columns = [_drawn(*pair, own) for pair, own in zip(pairs, quantiles, strict=True)]
     else:
         _check_lengths(table)
         columns = [_listed(*pair) for pair in pairs]
@@ -75,7 +75,7 @@ def _listed(variable: Variable, entry: SweepParameter) -> list[Any]:
     ]
 
 
-def _shares(table: SweepTable) -> Floats:
+def _unit_sample(table: SweepTable) -> Floats:
     """(runs, parameters), spread evenly from 0 to 1."""
     from scipy.stats import qmc
 
@@ -87,17 +87,17 @@ def _shares(table: SweepTable) -> Floats:
     return np.asarray(qmc.LatinHypercube(size, seed=generator).random(count))
 
 
-def _drawn(variable: Variable, entry: SweepParameter, shares: Floats) -> list[Any]:
+def _drawn(variable: Variable, entry: SweepParameter, quantiles: Floats) -> list[Any]:
     from scipy.stats import truncnorm
 
     if entry.values is not None:
         values = _listed(variable, entry)
-        return [values[int(share * len(values))] for share in shares]
+        return [values[int(share * len(values))] for share in quantiles]
     spread = distribution_of(variable, entry, f"{_TABLE}.{variable.key}")
     if spread.centre is None:
-        return list(map(spread.unscaled, spread.low + shares * (spread.high - spread.low)))
+        return list(map(spread.unscaled, spread.low + quantiles * (spread.high - spread.low)))
     low, high = ((bound - spread.centre) / spread.sd for bound in (spread.low, spread.high))
-    deviates = truncnorm.ppf(shares.clip(1e-12, 1 - 1e-12), low, high)
+    deviates = truncnorm.ppf(quantiles.clip(1e-12, 1 - 1e-12), low, high)
     return list(map(spread.unscaled, spread.centre + spread.sd * deviates))
 
 

@@ -11,7 +11,7 @@ from clayfem.core.arrays import Floats
 from clayfem.postprocess.charts.chart import Axis, Bars, Chart, Line, Rule
 from clayfem.postprocess.page import Answer, Block, HtmlTable, Listing, Page, Section, Tabs
 from clayfem.studies.display import Display, on_log_time, percent, range_text
-from clayfem.studies.sweep.results import Result
+from clayfem.studies.sweep.results import OutputQuantity
 from clayfem.studies.sweep.study import Sweep
 
 MOST_ROWS, MOST_POINTS, MOST_ANSWERS = 200, 2000, 8
@@ -47,7 +47,7 @@ class SweepReport:
         )
 
     def answers(self) -> list[Answer]:
-        """Each limit's chance, and then each result's median."""
+        """Each limit's probability of exceedance, and then each result's median."""
         limits, medians = [], []
         for result in self._results:
             figures, scale = self._figures[result.name], self._display.scale(result.of)
@@ -74,7 +74,7 @@ class SweepReport:
         caption = "Each run counts once. The shares are probabilities only in a sample."
         return HtmlTable("", header, rows, caption="" if self._sweep.table.is_sample else caption)
 
-    def _influence(self, result: Result) -> Iterator[Block]:
+    def _influence(self, result: OutputQuantity) -> Iterator[Block]:
         scale, found = self._display.scale(result.of), self._figures[result.name]["sensitivity"]
         values = self._rows[result.column] / scale.size
         limit = None if result.limit is None else result.limit / scale.size

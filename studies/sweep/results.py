@@ -15,7 +15,7 @@ from clayfem.studies.variables import amount_in
 
 
 @dataclass(frozen=True)
-class Result:
+class OutputQuantity:
     name: str
     of: str  # a column of the history
     at: str | float  # "end", "peak", a time, or the name of a stage
@@ -39,7 +39,9 @@ class Result:
         return float(values[np.nan_to_num(np.abs(values)).argmax() if self.at == "peak" else -1])
 
 
-def results_of(case: Case, entries: list[SweepResult], varies_durations: bool) -> list[Result]:
+def results_of(
+    case: Case, entries: list[SweepResult], varies_durations: bool
+) -> list[OutputQuantity]:
     """Raises ParameterError."""
     columns = {_bare(column): column for column in (*history_columns(case), TIME)}
     entries = entries or [
@@ -50,7 +52,7 @@ def results_of(case: Case, entries: list[SweepResult], varies_durations: bool) -
     ]
     if not entries:
         raise ParameterError("probe", "missing, so the runs have no result. Add a [[probe]].")
-    found: dict[str, Result] = {}
+    found: dict[str, OutputQuantity] = {}
     end = np.inf if varies_durations else case.problem.duration
     stages = [stage.name for stage in case.problem.stages]
     for index, entry in enumerate(entries):
@@ -63,7 +65,7 @@ def results_of(case: Case, entries: list[SweepResult], varies_durations: bool) -
 
 def _result(
     entry: SweepResult, key: str, columns: dict[str, str], stages: list[str], end: float
-) -> Result:
+) -> OutputQuantity:
     name = known_as(_bare(entry.of), columns)
     if name not in columns:
         raise ParameterError(
@@ -86,7 +88,7 @@ def _result(
     limit = None if entry.limit is None else amount_in(entry.limit, unit, f"{key}.limit")
     moment = time_text(at) if isinstance(at, float) else at
     label = entry.name or (name if at == "end" else f"{name}.{moment}")
-    return Result(label, columns[name], at, limit, at in stages)
+    return OutputQuantity(label, columns[name], at, limit, at in stages)
 
 
 def _bare(column: str) -> str:

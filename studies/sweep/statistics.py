@@ -1,4 +1,4 @@
-"""What the rows of a sweep say together: spread, sensitivity, and the chance of a limit."""
+"""The statistics of a sweep: percentiles, sensitivity indices and probability of exceedance."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -36,13 +36,13 @@ def exceedance(values: Floats, limit: float, is_sample: bool) -> dict[str, Any]:
 
 
 def _wilson(share: float, count: int, z: float) -> float:
-    """An end of Wilson's interval, which has a width even where no run exceeds the limit."""
+    """An end of Wilson's score interval, which has a width even where no run exceeds the limit."""
     margin = z * np.sqrt(share * (1 - share) / count + z**2 / (4 * count**2))
     return float(np.clip((share + z**2 / (2 * count) + margin) / (1 + z**2 / count), 0, 1))
 
 
 def sensitivity(inputs: Mapping[str, Sequence[Any]], values: Floats) -> dict[str, Any] | None:
-    """Each input's share of the variance, from a sum of one curve for each, fitted to the runs.
+    """First-order sensitivity indices, from an additive polynomial regression on the runs.
 
     None where the result is constant, or the runs cannot tell the inputs apart.
     """
@@ -73,7 +73,7 @@ def is_numeric(column: Sequence[Any]) -> bool:
 
 
 def _basis(column: Sequence[Any], degree: int) -> Floats:
-    """Polynomials in a number's rank, or else a step for each choice."""
+    """Legendre polynomials in a number's rank, or else an indicator variable for each choice."""
     if is_numeric(column):
         levels, ranks = np.unique(column, return_inverse=True)
         places = np.linspace(-1, 1, len(levels))[ranks]

@@ -18,7 +18,7 @@ from clayfem.studies.runners.job import job_of
 from clayfem.studies.runners.tasks import Outcome, Runner, ShowProgress, Task
 from clayfem.studies.sweep.design import design_of
 from clayfem.studies.sweep.journal import Journal, run_keys
-from clayfem.studies.sweep.results import Result, results_of
+from clayfem.studies.sweep.results import OutputQuantity, results_of
 from clayfem.studies.sweep.statistics import (
     PERCENTILES,
     exceedance,
@@ -125,11 +125,11 @@ class Sweep:
             "warnings": self._warnings(rows),
         }
 
-    def _values(self, result: Result) -> Floats:
+    def _values(self, result: OutputQuantity) -> Floats:
         curves = (outcome.curves for outcome in self.outcomes)
         return np.array([result.taken_from(one) if one else np.nan for one in curves])
 
-    def _figures(self, result: Result, values: Floats) -> dict[str, Any]:
+    def _figures(self, result: OutputQuantity, values: Floats) -> dict[str, Any]:
         known = np.flatnonzero(~np.isnan(values))
         figures: dict[str, Any] = {"unit": result.unit, "runs": len(known)}
         if len(known):

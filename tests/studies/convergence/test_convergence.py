@@ -9,7 +9,7 @@ import pytest
 
 import clayfem
 from clayfem.api.cases import prepare_case
-from clayfem.studies.convergence.estimate import Estimate, estimate
+from clayfem.studies.convergence.estimate import ErrorEstimate, estimate
 from clayfem.studies.convergence.levels import mesh_levels
 from support import command, example
 from verification.exact.terzaghi import Terzaghi
@@ -23,14 +23,14 @@ SMALL = {"mesh.divisions": [1, 6]}
 def test_a_power_of_the_size_gives_its_own_error(order, given):
     errors = 0.3 * np.array([1, 0.5, 0.25]) ** order
     found = estimate(list(7 + errors), given, 0.0)
-    assert found == Estimate(pytest.approx(errors[given]), True)
+    assert found == ErrorEstimate(pytest.approx(errors[given]), True)
 
 
 @pytest.mark.parametrize(
     "values", [[math.log(n) for n in (2, 4, 8)], [1, 2, 4], [1, 2, 1.3], [1, 1, 2], [1, 1.1, None]]
 )
 def test_values_with_no_limit_are_told(values):
-    assert estimate(values, 1, 0.01) == Estimate(None, False)
+    assert estimate(values, 1, 0.01) == ErrorEstimate(None, False)
 
 
 def test_two_values_that_agree_by_chance_are_not_trusted():
@@ -38,8 +38,8 @@ def test_two_values_that_agree_by_chance_are_not_trusted():
 
 
 def test_too_few_values_give_no_verdict():
-    assert estimate([1.0], 0, 0.0) == Estimate(None, None)
-    assert estimate([None, 1.0, 1.1], 1, 0.0) == Estimate(pytest.approx(0.2), None)
+    assert estimate([1.0], 0, 0.0) == ErrorEstimate(None, None)
+    assert estimate([None, 1.0, 1.1], 1, 0.0) == ErrorEstimate(pytest.approx(0.2), None)
 
 
 @pytest.mark.parametrize(
