@@ -19,6 +19,7 @@ from clayfem.postprocess.files import field_files
 from clayfem.postprocess.files.checkpoint import CHECKPOINT, damaged, read_checkpoint
 from clayfem.postprocess.files.folder import OutputFolder
 from clayfem.postprocess.files.output import AS_RUN, Output, output_folder
+from clayfem.postprocess.files.vtu import writer_is_ready
 from clayfem.postprocess.frames import ResultsError
 from clayfem.postprocess.page import REPORT
 from clayfem.postprocess.results import HISTORY, Results
@@ -40,6 +41,8 @@ def run(
     `output`. Raises InputError before any work, and AnalysisStoppedError if the analysis cannot
     reach its end.
     """
+    if output is not None:
+        writer_is_ready()  # pyvista loads while the input is read
     return completed(run_case(prepare_case(source, overrides), output, resume=resume))
 
 

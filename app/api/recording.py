@@ -82,7 +82,7 @@ class Recording:
             for state in self._analysis.states():
                 self._keep(state)
                 if self._analysis.can_restart and time.perf_counter() > self._next_checkpoint:
-                    self._save_checkpoint()
+                    self._save_checkpoint(wait=False)
                 if on_state:
                     on_state(state)
         except CannotContinueError as error:
@@ -113,8 +113,9 @@ class Recording:
         self._observer.add_contacts(step, state)
         self._is_framed = True
 
-    def _save_checkpoint(self) -> None:
-        if not (self._folder and self._identity):
+    def _save_checkpoint(self, wait: bool = True) -> None:
+        # A checkpoint lists frames, which must be on disk before it.
+        if not (self._folder and self._identity and self._files and self._files.flush(wait)):
             return
         began, stages, now = time.perf_counter(), self._analysis.stage + 1, self._state.time
         content = {
@@ -138,6 +139,8 @@ class Recording:
     def _finish(self, reason: str | None) -> Results:
         if self._choice and not self._is_framed:
             self._keep_frame()
+        if self._files:
+            self._files.flush()
         if not len(self._rows):
             self._rows.append(self._history.row(self._state))
         history = self._rows.columns()

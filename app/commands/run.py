@@ -24,6 +24,10 @@ def add_to(commands: shared.Commands) -> None:
 
 
 def execute(options: Namespace) -> None:
+    from clayfem.postprocess.files.vtu import writer_is_ready
+
+    writer_is_ready()  # pyvista loads while the solver does
+
     from clayfem.api.analysis import run_case
     from clayfem.api.cases import prepare_case
     from clayfem.api.outcome import completed

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 from clayfem.core.arrays import Floats
 from clayfem.postprocess.files.folder import OutputFolder
-from clayfem.postprocess.files.vtu import read_vtu, write_vtu
+from clayfem.postprocess.files.vtu import read_vtu, vtu_bytes, writer_is_ready
 from clayfem.postprocess.frames import Frame, ResultsError
 from clayfem.postprocess.quantities.snapshot import Snapshot
 
@@ -19,33 +19,47 @@ class FieldFiles:
         self._index = ElementTree.Element("VTKFile", type="Collection", version="0.1")
         self._collection = ElementTree.SubElement(self._index, "Collection")
         self._shown_time = -1.0
+        self._waiting: dict[int, tuple[int, Snapshot]] = {}  # not on disk yet, by their numbers
 
     def add(self, step: int, snapshot: Snapshot) -> Frame:
-        with self._folder.writing(self._next_name()) as path:
-            write_vtu(path, snapshot)
-        frame = self._list(step, snapshot.time)
-        self._write_index()
-        return frame
+        """While pyvista loads, the frame waits in memory. It can be read after `flush`."""
+        number = max([len(self._collection), *(waiting + 1 for waiting in self._waiting)])
+        self._waiting[number] = step, snapshot
+        self.flush(wait=False)
+        return self._frame(number, step, snapshot.time)
+
+    def flush(self, wait: bool = True) -> bool:
+        """Write the frames that wait, and say whether all are on disk."""
+        if self._waiting and (wait or writer_is_ready()):
+            # Ctrl-C may have ended an earlier call at any line.
+            while (number := len(self._collection)) in self._waiting:
+                step, snapshot = self._waiting[number]
+                self._folder.write_bytes(_name(number), vtu_bytes(snapshot))
+                self._list(step, snapshot.time)
+            self._write_index()
+            self._waiting.clear()
+        return not self._waiting
 
     def recall(self, steps: list[int], times: Floats) -> list[Frame]:
         """List the files that an earlier run wrote at these steps, and no later ones."""
-        frames = [self._list(step, float(times[step])) for step in steps]
-        if frames:
+        for step in steps:
+            self._folder.claim(_name(len(self._collection)))
+            self._list(step, float(times[step]))
+        if steps:
             self._write_index()
-        return frames
+        return [self._frame(number, step, float(times[step])) for number, step in enumerate(steps)]
 
-    def _next_name(self) -> str:
-        return f"fields/{len(self._collection):04}.vtu"
+    def _frame(self, number: int, step: int, time: float) -> Frame:
+        return Frame(time, step, partial(_read, self._folder.path / _name(number)))
 
-    def _list(self, step: int, time: float) -> Frame:
-        name = self._next_name()
+    def _list(self, step: int, time: float) -> None:
+        name = _name(len(self._collection))
         # ParaView lays states of one time over each other, so an instant stage's are spread out.
         self._shown_time = max(time, self._shown_time + 1e-9 * max(self._shown_time, 1.0))
         shown = repr(float(self._shown_time))
         ElementTree.SubElement(
             self._collection, "DataSet", timestep=shown, file=name, step=str(step)
         )
-        return Frame(time, step, partial(_read, self._folder.claim(name)))
 
     def _write_index(self) -> None:
         ElementTree.indent(self._index)
@@ -61,8 +75,12 @@ def listed_frames(index: Path, times: Floats) -> list[Frame]:
     return frames
 
 
+def _name(number: int) -> str:
+    return f"fields/{number:04}.vtu"
+
+
 def _read(path: Path) -> Snapshot:
     try:
         return read_vtu(path)
-    except (OSError, ValueError, LookupError, SyntaxError):
+    except (OSError, ValueError, LookupError, TypeError, SyntaxError):
         raise ResultsError(f"{path}: it is missing or damaged. Run the analysis again.") from None

@@ -1,79 +1,90 @@
 """A snapshot as a .vtu file, and back.
 
-VTK's own writer takes longer to load and to compress than a small analysis takes to run. This one
-writes the arrays as they lie in memory, after an XML head that gives their places.
+pyvista takes as long to load as a small analysis takes to run, and a thread that loaded it would
+hold the GIL. So a child process loads it and makes each file's bytes, which the caller writes.
 """
 
+import re
+import sys
+import threading
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
-from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 from numpy.typing import NDArray
 
+from clayfem.core.child import Child
 from clayfem.postprocess.quantities.snapshot import Patch, Snapshot
 
-_TYPES = {"Float64": "<f8", "Int32": "<i4", "UInt8": "u1"}
-_CLOSE, _OPEN_DATA = b"</VTKFile>", b'<AppendedData encoding="raw">_'
-_END = b"\n</AppendedData>" + _CLOSE + b"\n"
+_CHILD = Child()
 
 
-def write_vtu(path: Path, snapshot: Snapshot) -> None:
-    patch = snapshot.patch
-    root = Element(
-        "VTKFile",
-        type="UnstructuredGrid",
-        version="1.0",
-        byte_order="LittleEndian",
-        header_type="UInt64",
-    )
-    grid, blocks = SubElement(root, "UnstructuredGrid"), bytearray()
+def writer_is_ready() -> bool:
+    """Whether `vtu_bytes` would answer at once. The first call starts to load pyvista."""
+    return "pyvista" in sys.modules or not _loading().is_alive()
 
-    def add(parent: Element, name: str, values: NDArray[Any], kind: str = "Float64") -> None:
-        listed = SubElement(parent, "DataArray", type=kind, Name=name, format="appended")
-        listed.attrib |= {"offset": str(len(blocks)), "NumberOfTuples": str(len(values))}
-        if values.ndim > 1:
-            listed.set("NumberOfComponents", str(values.shape[1]))
-        content = values.astype(_TYPES[kind]).tobytes()
-        blocks.extend(len(content).to_bytes(8, "little") + content)
 
-    moment = SubElement(grid, "FieldData")
-    add(moment, "time_s", np.array([snapshot.time]))
-    piece = SubElement(
-        grid, "Piece", NumberOfPoints=str(len(patch.nodes)), NumberOfCells=str(len(patch.cells))
-    )
-    add(SubElement(piece, "Points"), "points", np.pad(patch.nodes, ((0, 0), (0, 1))))
-    cells = SubElement(piece, "Cells")
-    add(cells, "connectivity", patch.cells[patch.real_slots], "Int32")
-    add(cells, "offsets", np.cumsum(patch.real_slots.sum(axis=1)), "Int32")
-    add(cells, "types", patch.vtk_types, "UInt8")
-    for tag, arrays in (("PointData", snapshot.point_arrays), ("CellData", snapshot.cell_arrays)):
-        parent = SubElement(piece, tag)
-        for name, values in arrays.items():
-            add(parent, name, values)
-    ElementTree.indent(root)
-    with path.open("wb") as file:
-        file.writelines([ElementTree.tostring(root).removesuffix(_CLOSE), _OPEN_DATA, blocks, _END])
+def vtu_bytes(snapshot: Snapshot) -> bytes:
+    if "pyvista" not in sys.modules:
+        with suppress(ChildProcessError):
+            return _CHILD.call(_encode, snapshot)
+    return _encode(snapshot)
+
+
+@cache
+def _loading() -> threading.Thread:
+    def load() -> None:
+        with suppress(Exception):  # it comes again with the first real frame
+            _CHILD.call(_encode, Snapshot(Patch(np.eye(8, 2), np.arange(8)[None]), {}, {}, 0.0))
+
+    thread = threading.Thread(target=load, daemon=True)
+    thread.start()
+    return thread
+
+
+def _encode(snapshot: Snapshot) -> bytes:
+    import pyvista
+
+    grid = snapshot.grid()
+    for arrays in (grid.point_data, grid.cell_data):
+        arrays.update({name: np.asarray(values, float) for name, values in arrays.items()})
+    writer: Any = pyvista.XMLUnstructuredGridWriter("fields.vtu", grid).writer
+    # Raw arrays: to compress them would take longer than to solve for them.
+    writer.SetDataModeToAppended()
+    writer.EncodeAppendedDataOff()
+    writer.SetCompressorTypeToNone()
+    writer.SetHeaderTypeToUInt64()
+    writer.SetByteOrderToLittleEndian()
+    writer.WriteToOutputStringOn()  # VTK would pass over a full disk in silence
+    if not writer.Write():
+        raise MemoryError
+    content: str | bytes = writer.GetOutputString()
+    return content.encode() if isinstance(content, str) else content
 
 
 def read_vtu(path: Path) -> Snapshot:
-    """Of a file that `write_vtu` wrote. Raises ValueError, LookupError or SyntaxError."""
-    head, _, blocks = path.read_bytes().partition(_OPEN_DATA)
-    if not blocks.endswith(_END):
+    """Of our own files alone, which spares a report the loading of pyvista.
+
+    Raises ValueError, LookupError, TypeError or SyntaxError.
+    """
+    head, blocks = re.split(rb'<AppendedData encoding="raw">\s*_', path.read_bytes(), maxsplit=1)
+    if not blocks[-20:].rstrip().endswith(b"</VTKFile>"):
         raise ValueError("the file is cut short")
-    root = ElementTree.fromstring(head + _CLOSE)
+    root = ElementTree.fromstring(head + b"</VTKFile>")
 
     def arrays(tag: str) -> dict[str, NDArray[Any]]:
         found = {}
         for listed in root.iterfind(f".//{tag}/DataArray"):
-            rows, width = int(listed.attrib["NumberOfTuples"]), listed.get("NumberOfComponents")
-            kind, start = _TYPES[listed.attrib["type"]], int(listed.attrib["offset"]) + 8
-            values = np.frombuffer(blocks, kind, rows * int(width or 1), start).copy()
-            found[listed.attrib["Name"]] = values.reshape(rows, -1) if width else values
+            start, width = int(listed.attrib["offset"]) + 8, listed.get("NumberOfComponents")
+            end = start + int.from_bytes(blocks[start - 8 : start], "little")
+            values = np.frombuffer(blocks[start:end], listed.attrib["type"].lower()).copy()
+            found[listed.attrib["Name"]] = values.reshape(-1, int(width)) if width else values
         return found
 
-    cells = arrays("Cells")
-    patch = Patch.of_vtk(arrays("Points")["points"][:, :2], cells["connectivity"], cells["types"])
+    cells, (points,) = arrays("Cells"), arrays("Points").values()
+    patch = Patch.of_vtk(points[:, :2], cells["connectivity"], cells["types"])
     time = float(arrays("FieldData")["time_s"][0])
     return Snapshot(patch, arrays("PointData"), arrays("CellData"), time)
