@@ -13,15 +13,15 @@ from clayfem.fem.discretization import Discretization
 from clayfem.fem.stages.load_path import LoadPath
 from clayfem.fem.stages.newton import Newton, NoConvergenceError
 from clayfem.fem.stages.schedule import FlowRegime, LoadInterval, Schedule
-from clayfem.fem.stages.stepping import Remainder, StepHistory, TimeStepper
+from clayfem.fem.stages.stepping import StepHistory, StopMargin, TimeStepper
 from clayfem.fem.stages.stop_criterion import StopCriterion
 from clayfem.fem.state import State
 
-# A run can be taken up again after this many steps, and at the end of each ramp and stage.
+# A run can restart after this many steps, and at the end of each ramp and stage.
 STEPS_BETWEEN_RESTART_POINTS = 20
 MAX_STEPS = 100_000
 
-# For each stage and leg, where its steps ended.
+# For each stage and load interval, where its steps ended.
 Plan = Mapping[tuple[int, int], Sequence[float]]
 
 
@@ -36,10 +36,10 @@ class Progress:
     state: State
     stage_start: State  # before the stage placed or removed anything
     stage: int = 0
-    leg: int = 0
-    origin: Floats | None = None  # the values at the start of the leg, once it has begun
-    pace: StepHistory = field(default_factory=StepHistory)
-    when_loaded: float | None = None  # what the stage's condition measured then
+    interval: int = 0
+    origin: Floats | None = None  # the values at the start of the interval, once it has begun
+    past: StepHistory = field(default_factory=StepHistory)
+    measure_when_loaded: float | None = None  # what the stage's condition measured then
     steps: int = 0
     notes: list[str] = field(default_factory=list)
 
@@ -70,7 +70,8 @@ class Analysis:
         while now.stage < len(self.discretization.problem.stages):
             with serial_blas():
                 yield from self._run_stage()
-            now.stage, now.stage_start, now.leg, now.when_loaded = now.stage + 1, now.state, 0, None
+            now.stage, now.stage_start = now.stage + 1, now.state
+            now.interval, now.measure_when_loaded = 0, None
 
     def warnings(self) -> Iterator[str]:
         """What the states so far give cause to doubt."""
@@ -88,35 +89,37 @@ class Analysis:
     def _run_stage(self) -> Iterator[State]:
         now = self.progress
         schedule = Schedule(self.discretization, now.stage, now.stage_start)
-        if now.leg == 0 and now.origin is None:
+        if now.interval == 0 and now.origin is None:
             now.state = schedule.start
-        until, ending, remainder = schedule.stage.until, None, None
+        until, criterion, margin = schedule.stage.until, None, None
         if until:
             present = self.discretization.domain(schedule.start.absent).consolidating
-            ending = StopCriterion(self.discretization, until, present, schedule.final_pressures())
-        for leg in schedule.legs[now.leg :]:
+            criterion = StopCriterion(
+                self.discretization, until, present, schedule.final_pressures()
+            )
+        for interval in schedule.intervals[now.interval :]:
             if (
-                ending
-                and leg.water is not FlowRegime.UNDRAINED
-                and leg.times[0] >= schedule.loading_time
+                criterion
+                and interval.regime is not FlowRegime.UNDRAINED
+                and interval.times[0] >= schedule.loading_time
             ):
-                remainder = self._remainder(ending)
-                if remainder(now.state.values) <= 0:
+                margin = self._margin(criterion)
+                if margin(now.state.values) <= 0:
                     break
-            yield from self._run_leg(schedule, leg, remainder)
-            now.leg, now.origin, now.pace = now.leg + 1, None, StepHistory()
-        now.origin, now.pace = None, StepHistory()
-        if ending:
-            self._check_ending(schedule, self._remainder(ending)(now.state.values) <= 0)
+            yield from self._run_interval(schedule, interval, margin)
+            now.interval, now.origin, now.past = now.interval + 1, None, StepHistory()
+        now.origin, now.past = None, StepHistory()
+        if criterion:
+            self._check_criterion(schedule, self._margin(criterion)(now.state.values) <= 0)
 
-    def _remainder(self, ending: StopCriterion) -> Remainder:
+    def _margin(self, criterion: StopCriterion) -> StopMargin:
         now = self.progress
-        if now.when_loaded is None:
-            now.when_loaded = ending.measure(now.state.values)
-        aim = ending.aim(now.when_loaded)
-        return lambda values: ending.measure(values) - aim
+        if now.measure_when_loaded is None:
+            now.measure_when_loaded = criterion.measure(now.state.values)
+        threshold = criterion.threshold(now.measure_when_loaded)
+        return lambda values: criterion.measure(values) - threshold
 
-    def _check_ending(self, schedule: Schedule, is_met: bool) -> None:
+    def _check_criterion(self, schedule: Schedule, is_met: bool) -> None:
         stage, now = schedule.stage, self.progress
         assert stage.until is not None
         if is_met and now.state.time <= schedule.start.time + schedule.loading_time:
@@ -134,52 +137,50 @@ class Analysis:
                 "met. Lengthen the duration, or remove it."
             )
 
-    def _run_leg(
-        self, schedule: Schedule, leg: LoadInterval, remainder: Remainder | None
+    def _run_interval(
+        self, schedule: Schedule, interval: LoadInterval, margin: StopMargin | None
     ) -> Iterator[State]:
         now, problem = self.progress, self.discretization.problem
         if now.origin is None:
             now.origin = now.state.values
-        segment, key = LoadPath(schedule, leg, now.origin), (now.stage, now.leg)
-        if leg.water is FlowRegime.OPENING and segment.is_steady:
+        path, key = LoadPath(schedule, interval, now.origin), (now.stage, now.interval)
+        if interval.regime is FlowRegime.OPENING and path.is_steady:
             return
-        if problem.step_times is not None and segment.duration > 0:
-            steps = self.stepper.prescribed(segment, now.state, now.pace)
+        if problem.step_times is not None and path.duration > 0:
+            steps = self.stepper.prescribed(path, now.state, now.past)
         else:
-            tolerance = problem.tolerance * (10 if leg.water is FlowRegime.OPENING else 1)
-            remainder, planned = remainder if segment.flows else None, self.plan.get(key, ())
-            steps = self.stepper.automatic(
-                segment, now.state, tolerance, now.pace, remainder, planned
-            )
-        checked = self.checked(segment, now.state, steps)
-        if leg.water is FlowRegime.OPENING:
+            tolerance = problem.tolerance * (10 if interval.regime is FlowRegime.OPENING else 1)
+            margin, planned = margin if path.flows else None, self.plan.get(key, ())
+            steps = self.stepper.automatic(path, now.state, tolerance, now.past, margin, planned)
+        checked = self.checked(path, now.state, steps)
+        if interval.regime is FlowRegime.OPENING:
             # No time step is short enough to follow the jump at the drains, so it gets no row.
             now.state = deque(checked, maxlen=1)[0]
         else:
-            for state in self._counted(segment, checked):
+            for state in self._counted(path, checked):
                 self.plan[key] = self.stepper.moves  # The caller may stop at any state.
                 yield state
         self.plan[key] = self.stepper.moves
 
-    def checked(self, segment: LoadPath, last: State, steps: Iterator[State]) -> Iterator[State]:
+    def checked(self, path: LoadPath, last: State, steps: Iterator[State]) -> Iterator[State]:
         """The steps, for as long as they are answers. Raises CannotContinueError."""
-        watch = CollapseDetector(self.discretization, segment)
+        detector = CollapseDetector(self.discretization, path)
         try:
             for state in steps:
-                change = increment(self.discretization, self.newton.stiffness(last), last, state)
-                if collapse := watch.verdict(last, state, change):
+                change = increment(self.discretization, self.newton.moduli(last), last, state)
+                if collapse := detector.collapse_reason(last, state, change):
                     raise CannotContinueError(collapse)
-                self.diagnostics.see(state, change)
+                self.diagnostics.update(state, change)
                 yield (last := state)
         except NoConvergenceError as error:
             where = self.discretization.dof_text(error.unknown)
             raise CannotContinueError(
                 f"collapse: the ground has no stiffness left, and gives way near {where}."
-                if watch.is_failing
+                if detector.is_failing
                 else f"no convergence, however small the step: {error.cause}, worst near {where}."
             ) from None
 
-    def _counted(self, segment: LoadPath, steps: Iterator[State]) -> Iterator[State]:
+    def _counted(self, path: LoadPath, steps: Iterator[State]) -> Iterator[State]:
         now = self.progress
         for state in steps:
             if now.steps == MAX_STEPS:
@@ -191,12 +192,12 @@ class Analysis:
                 state,
                 stage=now.stage,
                 stage_start=now.stage_start.time,
-                is_steady=segment.is_steady,
+                is_steady=path.is_steady,
             )
             now.steps += 1
-            is_due = state.ends_segment or now.steps % STEPS_BETWEEN_RESTART_POINTS == 0
+            is_due = state.ends_interval or now.steps % STEPS_BETWEEN_RESTART_POINTS == 0
             self.can_restart = is_due and not self.stepper.is_midway
             if self.can_restart:
                 # A resumed run has no old factors, and must take the same iterations.
-                self.newton.linear.forget()
+                self.newton.linear.discard_factors()
             yield now.state

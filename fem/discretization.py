@@ -4,13 +4,14 @@ from functools import cached_property
 
 import numpy as np
 
-from clayfem.core.arrays import Floats, Ints
+from clayfem.core.arrays import Floats, Ints, Mask
 from clayfem.core.parameters import ParameterError
 from clayfem.fem.equations.domain import ActiveDomain
 from clayfem.fem.initial.overburden import vertical_stress
 from clayfem.fem.linalg.pattern import SparsityPattern
 from clayfem.fem.mesh.dofs import DofMap
 from clayfem.fem.mesh.geometry import apply_b_bar, integrate_load, integrate_mesh
+from clayfem.fem.mesh.layout import CORNERS, PRESSURES
 from clayfem.fem.mesh.shapes import POINTS
 from clayfem.fem.problem import Problem, point_text
 from clayfem.fem.state import Balance, State
@@ -20,29 +21,26 @@ from clayfem.models.law import InitialStateError, Overburden
 class Discretization:
     def __init__(self, problem: Problem) -> None:
         """Raises ParameterError where a layer cannot start from its stresses."""
-        mesh = problem.mesh
         self.problem = problem
+        self.mesh = mesh = problem.mesh
         self.geometry = integrate_mesh(mesh, problem.axisymmetric)
         for layer in problem.layers:
             if layer.soil.constrains_volume:
                 apply_b_bar(self.geometry, layer.elements, problem.axisymmetric)
         self.element_volumes = self.geometry.volumes.sum(axis=1)
         self._shares = (self.geometry.volumes / self.element_volumes[:, None])[:, None]
-        self.dofs = dofs = DofMap(problem)
+        self.dofs = dofs = DofMap(mesh, (load.sides for load in problem.loads if load.rigid))
         self.is_linear = all(layer.soil.linear for layer in problem.layers)
         self.is_viscous = any(layer.soil.is_viscous for layer in problem.layers)
 
-        self.is_dry = np.array([layer.is_dry for layer in problem.layers])[problem.layer_of_element]
-        permeability = np.array([layer.permeability or (0.0, 0.0) for layer in problem.layers])
-        self.permeability = permeability[problem.layer_of_element]
+        self.permeability = problem.per_element(lambda layer: layer.permeability or (0.0, 0.0))
         # How many times over each element's permeability falls tenfold in a unit of compression.
         self.decades_per_strain = np.zeros(len(mesh.cells))
         for layer in problem.layers:
             if layer.ck:
                 z = self.geometry.positions[layer.elements, :, 1].mean(axis=1)
-                self.decades_per_strain[layer.elements] = (
-                    1 + layer.initial_void_ratio(z)
-                ) / layer.ck
+                specific_volume = 1 + layer.initial_void_ratio(z)
+                self.decades_per_strain[layer.elements] = specific_volume / layer.ck
 
         self.supported = dofs.assemble_nodal(problem.fixed.astype(float)) > 0
         # For each load: the forces of a unit pressure, and the weights of its mean settlement.
@@ -50,14 +48,14 @@ class Discretization:
         self.settlement_weights = np.zeros_like(self.unit_forces)
         self.plates: dict[int, int] = {}  # the unknown of each rigid load
         for number, load in enumerate(problem.loads):
-            forces, shares = integrate_load(mesh, load, problem.axisymmetric)
+            forces, shares = integrate_load(mesh, load.sides, load.spans, problem.axisymmetric)
             if load.rigid:
                 forces[:, 0] = 0.0
                 self.plates[number] = int(dofs.of_node[mesh.sides[load.sides[0], 0], 1])
             self.unit_forces[number] = dofs.assemble_nodal(forces)
             self.settlement_weights[number] = dofs.assemble_nodal(np.outer(shares, [0, -1]))
 
-        self.corners = np.ascontiguousarray(mesh.cells[:, :4])
+        self.corners = np.ascontiguousarray(mesh.cells[:, :CORNERS])
         self._domains: dict[frozenset[int], ActiveDomain] = {}
         self.initial = self._initial_state()
 
@@ -80,7 +78,7 @@ class Discretization:
     @cached_property
     def flow_slots(self) -> tuple[Ints, Ints]:
         """The flow matrix's slots in the pattern, and which of them each element's entry has."""
-        slots, index = np.unique(self.pattern.slots[:, 16:, 16:], return_inverse=True)
+        slots, index = np.unique(self.pattern.slots[:, PRESSURES, PRESSURES], return_inverse=True)
         return slots.astype(np.intp), index.ravel()
 
     @cached_property
@@ -98,10 +96,15 @@ class Discretization:
 
     def domain(self, absent: frozenset[int]) -> ActiveDomain:
         if absent not in self._domains:
-            # A stage needs no more than the bodies before and after it.
+            # A stage needs no more than the domains before and after it.
             self._domains = dict(list(self._domains.items())[-1:])
             self._domains[absent] = ActiveDomain(self.problem, self.geometry, self.dofs, absent)
         return self._domains[absent]
+
+    def node_volumes(self, elements: Mask) -> Floats:
+        """The volume of these elements that belongs to each corner node."""
+        shares = elements[:, None] * self.corner_volumes
+        return np.asarray(np.bincount(self.corners.ravel(), shares.ravel()), float)
 
     def element_means(self, values: Floats) -> Floats:
         """(elements, k) from (elements, 9, k)."""
@@ -143,7 +146,7 @@ class Discretization:
             law_states=tuple(law_states),
             load_pressures=np.zeros(len(self.problem.loads)),
             residual=nothing,
-            water_owed=nothing,
+            water_residual=nothing,
             last_flow=nothing,
             body_forces=nothing,
             absent=self.problem.absent_layers(0),

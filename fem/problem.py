@@ -1,14 +1,16 @@
 """A checked problem, as the solver takes it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from clayfem.core.arrays import Floats, Ints, Mask
 from clayfem.core.profile import Profile
+from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.mesh.mesh import Mesh
 from clayfem.models.clay.void_profile import VoidProfile
 from clayfem.models.law import SoilLaw
@@ -151,8 +153,7 @@ class Problem:
     loads: tuple[Load, ...]
     stages: tuple[Stage, ...]
     probes: tuple[Probe, ...]
-    water_unit_weight: float
-    water_table: float
+    water: Groundwater
     surcharge: float
     tolerance: float
     step_times: tuple[float, ...] | None
@@ -161,6 +162,18 @@ class Problem:
     @cached_property
     def layer_of_element(self) -> Ints:
         return np.repeat(range(len(self.layers)), [len(layer.elements) for layer in self.layers])
+
+    def per_element(self, value: Callable[[Layer], ArrayLike]) -> NDArray[Any]:
+        """Each element's value of a property of its layer."""
+        return np.asarray(np.array([value(layer) for layer in self.layers])[self.layer_of_element])
+
+    @cached_property
+    def is_fill(self) -> Mask:
+        return self.per_element(lambda layer: layer.is_fill)
+
+    @cached_property
+    def is_dry(self) -> Mask:
+        return self.per_element(lambda layer: layer.is_dry)
 
     @property
     def duration(self) -> float:
@@ -195,9 +208,6 @@ class Problem:
                     f"{key}: {max(own):g} s is after the last stage ends, at {end:g} s, and is not "
                     "reached. Lengthen a stage, or remove the time."
                 )
-
-    def hydrostatic_pressure(self, z: Floats) -> Floats:
-        return self.water_unit_weight * np.maximum(self.water_table - z, 0.0)
 
 
 def point_text(point: Floats) -> str:

@@ -25,10 +25,10 @@ class State:
     strain: Floats  # (elements, 9, 4)
     law_states: tuple[Floats, ...]  # (points, variables) for each layer
     load_pressures: Floats  # for a plate held at a settlement, the pressure that it takes
-    # Over all unknowns. Where one is held, the reaction or the water that a drain took in this
+    # Over all unknowns. Where constrained, the reaction or the water that a drain took in this
     # step; elsewhere what Newton's method left over.
     residual: Floats
-    water_owed: Floats  # water left over at free corners, which the next step makes good
+    water_residual: Floats  # water left over at free corners, which the next step makes good
     last_flow: Floats  # the water that flowed away from each corner in this step
     body_forces: Floats  # over all unknowns: the weight placed, less the support dug away
     absent: frozenset[int]  # the layers that are not yet placed, or removed
@@ -38,4 +38,4 @@ class State:
     stage: int = 0
     stage_start: float = 0.0  # the time
     is_steady: bool = True  # whether the loading stood still in this step
-    ends_segment: bool = True  # true at the start, and at the end of a ramp or stage
+    ends_interval: bool = True  # true at the start, and at the end of a ramp or stage

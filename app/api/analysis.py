@@ -5,22 +5,21 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from clayfem.api.cases import prepare_case
 from clayfem.api.outcome import completed
 from clayfem.api.recording import Recording
+from clayfem.api.resumption import Checkpoint, blamed_on_checkpoint, case_to_run
 from clayfem.api.setup import setup_of
-from clayfem.core.errors import InputError, entry_key
+from clayfem.core.errors import entry_key
 from clayfem.fem.state import State
 from clayfem.inputs.build.case import Case
-from clayfem.inputs.build.fingerprint import difference, identity
+from clayfem.inputs.build.fingerprint import fingerprint
 from clayfem.inputs.tabular.rows import split_sheet
 from clayfem.inputs.text.document import Source
 from clayfem.postprocess.files import field_files
-from clayfem.postprocess.files.checkpoint import CHECKPOINT, damaged, read_checkpoint
+from clayfem.postprocess.files.checkpoint import CHECKPOINT
 from clayfem.postprocess.files.folder import OutputFolder
 from clayfem.postprocess.files.output import AS_RUN, Output, output_folder
 from clayfem.postprocess.files.vtu import writer_is_ready
-from clayfem.postprocess.frames import ResultsError
 from clayfem.postprocess.page import REPORT
 from clayfem.postprocess.results import HISTORY, Results
 
@@ -43,7 +42,8 @@ def run(
     """
     if output is not None:
         writer_is_ready()  # pyvista loads while the input is read
-    return completed(run_case(prepare_case(source, overrides), output, resume=resume))
+    case, checkpoint = case_to_run(source, overrides, output, resume)
+    return completed(run_case(case, output, checkpoint=checkpoint))
 
 
 def run_case(
@@ -51,46 +51,25 @@ def run_case(
     output: Output,
     on_state: Callable[[State], None] | None = None,
     *,
-    resume: bool = False,
+    checkpoint: Checkpoint | None = None,
 ) -> Results:
     file, as_run = case.file, input_as_run(case) if output is not None else {}
-    if resume and (output is None or not Path(output, CHECKPOINT).is_file()):
-        raise InputError(
-            f"{output or 'output'}: there is no {CHECKPOINT} to resume from. Name the folder of "
-            "the earlier run, or run without --resume."
-        )
     names = [HISTORY, field_files.INDEX, PICTURE, REPORT, CHECKPOINT, *as_run]
-    so_far = partial(identity, file, case.problem) if file.output.checkpoint else None
-    with output_folder(output, names, amend=resume) as folder:
+    so_far = partial(fingerprint, file, case.problem) if file.output.checkpoint else None
+    with output_folder(output, names, amend=bool(checkpoint)) as folder:
         recording = Recording(
             case.discretization, setup_of(case), case.warnings, file.output.fields, folder, so_far
         )
         if folder:
-            if resume:
-                _resume(recording, case, folder.path / CHECKPOINT)
+            if checkpoint:
+                with blamed_on_checkpoint(folder.path / CHECKPOINT):
+                    recording.resume(checkpoint)
             for name, content in as_run.items():
                 folder.write_bytes(name, content)
         results = recording.run(on_state)
         if folder and file.output.report:
             _write_pictures(results, folder)
     return results
-
-
-def _resume(recording: Recording, case: Case, path: Path) -> None:
-    try:
-        checkpoint = read_checkpoint(path)
-        given = identity(case.file, case.problem, checkpoint["stages"], checkpoint["time"])
-        if key := difference(checkpoint["identity"], given):
-            raise InputError(
-                f"{case.document.source}: {key}: it differs from the run that wrote {path}. Only "
-                "stages that had not begun may be added or changed. Undo the change, or run "
-                "without --resume."
-            )
-        recording.resume(checkpoint)
-    except (InputError, ResultsError) as error:
-        raise InputError(str(error)) from None
-    except (LookupError, TypeError, ValueError, AttributeError):
-        raise InputError(str(damaged(path))) from None
 
 
 def _write_pictures(results: Results, folder: OutputFolder) -> None:

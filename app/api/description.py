@@ -51,7 +51,7 @@ def _discretization(case: Case) -> Rows:
     return [
         ["geometry", f"{case.file.geometry}, {reach(mesh.nodes)}"],
         ["mesh", f"{elements}, {case.discretization.free_count:,} unknowns"],
-        ["water", f"table at z = {problem.water_table:g} m, {problem.water_unit_weight:g} kN/m3"],
+        ["water", f"table at z = {problem.water.table:g} m, {problem.water.unit_weight:g} kN/m3"],
         ["surcharge", KILOPASCAL.text(problem.surcharge)],
     ]
 

@@ -24,7 +24,7 @@ from clayfem.postprocess.results import HISTORY, Results, summary_head
 from clayfem.postprocess.scales import KILOPASCAL, time_text
 
 # What a run has depended on, once this many stages have begun and this time is reached.
-Identity = Callable[[int, float], dict[str, Any]]
+Fingerprint = Callable[[int, float], dict[str, Any]]
 SECONDS_BETWEEN_CHECKPOINTS = 2.0
 
 
@@ -36,16 +36,12 @@ class Recording:
         warnings: Sequence[str],
         keeps_fields: bool,
         folder: OutputFolder | None = None,
-        identity: Identity | None = None,
+        fingerprint: Fingerprint | None = None,
     ) -> None:
-        """With an `identity`, checkpoints are saved in the folder."""
-        self._identity, self._next_checkpoint = identity, 0.0
-        self._discretization, self._setup, self._warnings, self._folder = (
-            discretization,
-            setup,
-            warnings,
-            folder,
-        )
+        """With a `fingerprint`, checkpoints are saved in the folder."""
+        self._fingerprint, self._next_checkpoint = fingerprint, 0.0
+        self._discretization, self._folder = discretization, folder
+        self._setup, self._warnings = setup, warnings
         self._analysis = Analysis(discretization)
         self._history, self._fields = History(discretization), Fields(discretization)
         self._observer, self._answers = Observer(discretization, setup), Answers(discretization)
@@ -57,16 +53,17 @@ class Recording:
         self._started = time.perf_counter()
 
     def resume(self, checkpoint: dict[str, Any]) -> None:
-        """Take up a checkpoint's run. Nothing is written unless all of it fits."""
+        """Go on from a checkpoint. Nothing is written unless all of it fits."""
         assert self._folder
         assert self._files
-        restore_state(self._analysis, checkpoint["analysis"])
-        self._rows.recall(checkpoint["history"])
-        self._observer.recall(checkpoint["observer"])
-        self._answers.recall(checkpoint["answers"])
-        if self._choice:
-            self._choice.recall(checkpoint["frame_choice"])
+        restore_state(self._analysis, checkpoint["solver"])
         self._state = self._analysis.progress.state
+        self._rows.restore(checkpoint["history"], self._history.row(self._state))
+        self._observer.restore(checkpoint["observer"])
+        self._answers.restore(checkpoint["answers"], self._state)
+        if self._choice:
+            self._choice.restore(checkpoint["frame_choice"])
+
         self._is_framed = len(self._rows) - 1 in checkpoint["frames"]
         self._started -= checkpoint["wall_s"]
         self._summarize(UNFINISHED)
@@ -115,19 +112,26 @@ class Recording:
 
     def _save_checkpoint(self, wait: bool = True) -> None:
         # A checkpoint lists frames, which must be on disk before it.
-        if not (self._folder and self._identity and self._files and self._files.flush(wait)):
+        if not (self._folder and self._fingerprint and self._files and self._files.flush(wait)):
             return
         began, stages, now = time.perf_counter(), self._analysis.stage + 1, self._state.time
+        mesh = self._discretization.mesh
         content = {
-            "stages": stages,
-            "time": now,
-            "identity": self._identity(stages, now),
-            "analysis": save_state(self._analysis),
+            "stages_begun": stages,
+            "time_s": now,
+            "mesh": {
+                "nodes": mesh.nodes,
+                "cells": mesh.cells,
+                "regions": mesh.regions,
+                "boundaries": mesh.boundaries,
+            },
+            "input": self._fingerprint(stages, now),
+            "solver": save_state(self._analysis),
             "history": self._rows.columns(),
             "frames": [frame.step for frame in self._frames],
-            "frame_choice": self._choice and self._choice.memory(),
-            "observer": self._observer.memory(),
-            "answers": self._answers.memory(),
+            "frame_choice": self._choice and self._choice.save(),
+            "observer": self._observer.save(),
+            "answers": self._answers.save(),
             "wall_s": began - self._started,
         }
         with self._folder.writing(CHECKPOINT) as path:

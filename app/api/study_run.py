@@ -52,7 +52,7 @@ def _analyse(job: Job, task: Task) -> Outcome:
             row = history.row(state)
             if not state.is_steady:
                 loadings[rows[corners[-1]][0]] = state.time
-            if state.ends_segment:
+            if state.ends_interval:
                 corners.append(len(rows))
             last_rows[state.stage] = len(rows)
             rows.append([state.time, *(row[name] for name in job.columns)])

@@ -29,17 +29,18 @@ def execute(options: Namespace) -> None:
     writer_is_ready()  # pyvista loads while the solver does
 
     from clayfem.api.analysis import run_case
-    from clayfem.api.cases import prepare_case
     from clayfem.api.outcome import completed
+    from clayfem.api.resumption import case_to_run
 
     output = shared.output_of(options)
     with compile_notice():
-        case = prepare_case(options.file, shared.overrides_of(options))
+        overrides = shared.overrides_of(options)
+        case, checkpoint = case_to_run(options.file, overrides, output, options.resume)
         problem = case.problem
         warn(case.warnings)
         with progress_bar() as show:
             results = run_case(
-                case, output, lambda state: show(*_progress(problem, state)), resume=options.resume
+                case, output, lambda state: show(*_progress(problem, state)), checkpoint=checkpoint
             )
     _print_closing_lines(problem, results, output)
     warn(results.summary["warnings"][len(case.warnings) :])

@@ -19,17 +19,17 @@ RUNAWAY_SPEED = 30.0
 
 
 class CollapseDetector:
-    """Watches one segment. Ground that flows under a load has no settlement worth reporting."""
+    """Watches one load path. Ground that flows under a load has no settlement worth reporting."""
 
-    def __init__(self, discretization: Discretization, segment: LoadPath) -> None:
+    def __init__(self, discretization: Discretization, path: LoadPath) -> None:
         self._discretization = discretization
         # A plate that is pushed to a settlement may well make the ground flow.
-        self._is_pushed = any(
-            segment.constrained[plate] for plate in discretization.plates.values()
+        self._is_displacement_controlled = any(
+            path.constrained[plate] for plate in discretization.plates.values()
         )
-        self._movement_before_flow = self._movement(segment.origin)
+        self._movement_before_flow = self._movement(path.origin)
         self._stiffness = 1.0
-        mesh = discretization.problem.mesh
+        mesh = discretization.mesh
         spans = (
             np.ptp(mesh.nodes[mesh.sides[load.sides]], (0, 1))
             for load in discretization.problem.loads
@@ -41,7 +41,7 @@ class CollapseDetector:
         """Whether the last step left so little stiffness that no balance beyond it is collapse."""
         return self._stiffness < FAILING_STIFFNESS
 
-    def verdict(self, last: State, state: State, increment: Increment) -> str | None:
+    def collapse_reason(self, last: State, state: State, increment: Increment) -> str | None:
         """Why the step from `last` to `state` is no answer, if it is not."""
         discretization, movement = self._discretization, self._movement(state.values)
         moves = np.abs(state.values - last.values)[discretization.dofs.displacements]
@@ -54,9 +54,11 @@ class CollapseDetector:
         holds = (
             increment.work.sum() * movement > needed * state.balance.force_scale * moves.max() ** 2
         )
-        self._stiffness = 1.0 if self._is_pushed or is_creep or holds else increment.stiffness
+        self._stiffness = (
+            1.0 if self._is_displacement_controlled or is_creep or holds else increment.stiffness
+        )
         where = discretization.dof_text(int(moves.argmax()))
-        if movement > discretization.problem.mesh.extent[1]:
+        if movement > discretization.mesh.extent[1]:
             return f"collapse: the ground near {where} moves further than the model is deep."
         if self._stiffness > FLOWING_STIFFNESS:
             self._movement_before_flow = movement

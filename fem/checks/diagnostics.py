@@ -21,8 +21,7 @@ class Diagnostics:
     def __init__(self, discretization: Discretization) -> None:
         self._discretization, problem = discretization, discretization.problem
         # Under creep, stress relaxes as strain grows. That is no softening.
-        is_viscous = np.array([layer.soil.is_viscous for layer in problem.layers])
-        self._may_soften = ~is_viscous[problem.layer_of_element]
+        self._may_soften = ~problem.per_element(lambda layer: layer.soil.is_viscous)
         names = (
             "force_balance", "water_balance", "strain", "strained_element",
             "straining", "softening", "most_softening", "softened_element",
@@ -37,10 +36,10 @@ class Diagnostics:
     def water_balance(self) -> float:
         return self.findings["water_balance"]
 
-    def see(self, state: State, increment: Increment) -> None:
+    def update(self, state: State, increment: Increment) -> None:
         discretization, balance, found = self._discretization, state.balance, self.findings
         volumes, strain = discretization.element_volumes, discretization.element_means(state.strain)
-        lost = float((volumes * ~discretization.is_dry) @ trace(strain))
+        lost = float((volumes * ~discretization.problem.is_dry) @ trace(strain))
         for name, error, scale in (
             ("force_balance", balance.force_error, balance.force_scale),
             ("water_balance", abs(state.expelled - lost), balance.water_scale),

@@ -1,30 +1,26 @@
-"""The compiled loops over elements. An element has 16 displacements, then 4 pressures."""
+"""The compiled loops over elements."""
 
 import numpy as np
 
 from clayfem.core.arrays import Floats, Ints
 from clayfem.core.compilation import compiled, vectorized
 from clayfem.fem.linalg.dense import add_product
+from clayfem.fem.mesh.layout import CORNERS, ELEMENT_DOFS
+from clayfem.fem.mesh.layout import DISPLACEMENT_DOFS as N_U
 from clayfem.fem.mesh.shapes import POINTS
-
-
-@compiled
-def add_at(total: Floats, places: Ints, values: Floats) -> None:
-    for i in range(len(places)):
-        total[places[i]] += values[i]
 
 
 @vectorized
 def strains(matrix: Floats, of_element: Ints, values: Floats, strain: Floats) -> None:
     """Fill `strain`, (elements, 9, 4), with what these values of the unknowns cause."""
-    local = np.empty(16)
+    local = np.empty(N_U)
     for element in range(len(matrix)):
-        for j in range(16):
+        for j in range(N_U):
             local[j] = values[of_element[element, j]]
         for point in range(POINTS):
             for i in range(4):
                 total = 0.0
-                for j in range(16):
+                for j in range(N_U):
                     total += matrix[element, point, i, j] * local[j]
                 strain[element, point, i] = total
 
@@ -34,10 +30,10 @@ def stress_forces(
     matrix: Floats, volumes: Floats, stress: Floats, datum: Floats, forces: Floats, squares: Floats
 ) -> None:
     """Fill in the nodal forces of `stress - datum`, and the integral of its square."""
-    total = np.empty(16)
+    total = np.empty(N_U)
     for element in range(len(matrix)):
         squares[element] = 0.0
-        for j in range(16):
+        for j in range(N_U):
             total[j] = 0.0
         for point in range(POINTS):
             volume = volumes[element, point]
@@ -47,9 +43,9 @@ def stress_forces(
             s3 = stress[element, point, 3] - datum[element, point, 3]
             squares[element] += volume * (s0 * s0 + s1 * s1 + s2 * s2 + s3 * s3)
             b = matrix[element, point]
-            for j in range(16):
+            for j in range(N_U):
                 total[j] += volume * (b[0, j] * s0 + b[1, j] * s1 + b[2, j] * s2 + b[3, j] * s3)
-        for j in range(16):
+        for j in range(N_U):
             forces[element, j] = total[j]
 
 
@@ -63,19 +59,19 @@ def add_water_terms(
     residuals: Floats,
 ) -> None:
     """Add the forces of the pore pressure, and fill in the water set free in the step."""
-    local = np.empty(20)
+    local = np.empty(ELEMENT_DOFS)
     for element in range(len(coupling)):
-        for j in range(20):
+        for j in range(ELEMENT_DOFS):
             local[j] = change[of_element[element, j]]
-        for corner in range(4):
-            pressure, water = values[of_element[element, 16 + corner]], 0.0
-            for j in range(16):
+        for corner in range(CORNERS):
+            pressure, water = values[of_element[element, N_U + corner]], 0.0
+            for j in range(N_U):
                 residuals[element, j] += coupling[element, corner, j] * pressure
-            for j in range(16):
+            for j in range(N_U):
                 water += coupling[element, corner, j] * local[j]
-            for j in range(4):
-                water -= storage[element, corner, j] * local[16 + j]
-            residuals[element, 16 + corner] = water
+            for j in range(CORNERS):
+                water -= storage[element, corner, j] * local[N_U + j]
+            residuals[element, N_U + corner] = water
 
 
 @compiled
@@ -84,11 +80,11 @@ def outflows(flow: Floats, of_element: Ints, values: Floats) -> Floats:
     rates = np.zeros(len(values))
     for element in range(len(flow)):
         # Differences first: in sand, a uniform pressure would drown the flow in round-off.
-        datum = values[of_element[element, 16]]
-        for j in range(1, 4):
-            head = values[of_element[element, 16 + j]] - datum
-            for corner in range(4):
-                rates[of_element[element, 16 + corner]] += flow[element, corner, j] * head
+        datum = values[of_element[element, N_U]]
+        for j in range(1, CORNERS):
+            head = values[of_element[element, N_U + j]] - datum
+            for corner in range(CORNERS):
+                rates[of_element[element, N_U + corner]] += flow[element, corner, j] * head
     return rates
 
 
@@ -102,29 +98,29 @@ def element_matrices(
     matrices: Floats,
 ) -> None:
     """Fill in each element's [[stiffness, coupling'], [coupling, -storage]]."""
-    stress, stiffness = np.empty((POINTS * 4, 16)), np.empty((16, 16))
+    stress, stiffness = np.empty((POINTS * 4, N_U)), np.empty((N_U, N_U))
     rows = matrix.reshape(len(matrix), -1)
     for element in range(len(matrix)):
         for point in range(POINTS):
             b, d, volume = matrix[element, point], tangent[element, point], volumes[element, point]
             for i in range(4):
                 d0, d1, d2, d3 = d[i, 0], d[i, 1], d[i, 2], d[i, 3]
-                for j in range(16):
+                for j in range(N_U):
                     stress[4 * point + i, j] = volume * (
                         d0 * b[0, j] + d1 * b[1, j] + d2 * b[2, j] + d3 * b[3, j]
                     )
-        for i in range(16):
-            for j in range(16):
+        for i in range(N_U):
+            for j in range(N_U):
                 stiffness[i, j] = 0.0
         add_product(
-            1.0, rows[element], len(rows) > 0, stress.reshape(-1), stiffness.reshape(-1), 16
+            1.0, rows[element], len(rows) > 0, stress.reshape(-1), stiffness.reshape(-1), N_U
         )
-        for i in range(16):
-            for j in range(16):
+        for i in range(N_U):
+            for j in range(N_U):
                 matrices[element, i, j] = stiffness[i, j]
-        for corner in range(4):
-            for j in range(16):
-                matrices[element, 16 + corner, j] = coupling[element, corner, j]
-                matrices[element, j, 16 + corner] = coupling[element, corner, j]
-            for j in range(4):
-                matrices[element, 16 + corner, 16 + j] = -storage[element, corner, j]
+        for corner in range(CORNERS):
+            for j in range(N_U):
+                matrices[element, N_U + corner, j] = coupling[element, corner, j]
+                matrices[element, j, N_U + corner] = coupling[element, corner, j]
+            for j in range(CORNERS):
+                matrices[element, N_U + corner, N_U + j] = -storage[element, corner, j]

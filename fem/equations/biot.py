@@ -22,6 +22,7 @@ from clayfem.fem.equations import assembly
 from clayfem.fem.equations.blocks import Block
 from clayfem.fem.equations.moduli import ElementModuli
 from clayfem.fem.equations.seepage import Seepage
+from clayfem.fem.mesh.layout import ELEMENT_DOFS
 from clayfem.fem.mesh.shapes import POINTS
 from clayfem.fem.state import Balance, State
 from clayfem.models.law import StressUpdate
@@ -50,29 +51,27 @@ class Iterate(NamedTuple):
     responses: list[StressUpdate]  # of each block
     flow: Floats
     residual: Floats
-    residual_norm: float  # the weighted norm of the residual; infinite where a law overflowed
+    residual_norm: (
+        float  # the weighted norm of the residual; infinite where a law overflwater_error
+    )
     balance: Balance
 
 
 class StepEquations:
     def __init__(
-        self, discretization: Discretization, start: State, stiffness: ElementModuli, step: Step
+        self, discretization: Discretization, start: State, moduli: ElementModuli, step: Step
     ) -> None:
-        self.discretization, self.start, self.stiffness, self.step = (
-            discretization,
-            start,
-            stiffness,
-            step,
-        )
+        self.discretization = discretization
+        self.start, self.moduli, self.step = start, moduli, step
         self._domain = discretization.domain(start.absent)
         self.forces = step.load_pressures @ discretization.unit_forces + step.body_forces
-        self._known = start.water_owed - self.forces
+        self._known = start.water_residual - self.forces
         # Near one over the root of the diagonal, so that weighted residuals are roots of energies.
-        diagonal = stiffness.diagonal + step.flow_weight * step.seepage.diagonal
+        diagonal = moduli.diagonal + step.flow_weight * step.seepage.diagonal
         self.weights = np.where(step.constrained, np.inf, diagonal) ** -0.5
         self.sums = discretization.balance_sums * ~step.constrained
 
-    def trial(self, values: Floats) -> Iterate:
+    def evaluate(self, values: Floats) -> Iterate:
         discretization, start, step = self.discretization, self.start, self.step
         geometry, of_element = discretization.geometry, discretization.dofs.of_element
         change = values - start.values
@@ -95,20 +94,15 @@ class StepEquations:
             )
             stress[own] = response.stress.reshape(-1, POINTS, 4)
             datum = discretization.initial.stress[own]
+            if response.stabilizing_stress is not None:
+                datum = datum - response.stabilizing_stress.reshape(datum.shape)
             assembly.stress_forces(
-                matrix,
-                volumes,
-                stress[own],
-                datum
-                if response.stabilizing_stress is None
-                else datum - response.stabilizing_stress.reshape(datum.shape),
-                residuals[own],
-                squares[own],
+                matrix, volumes, stress[own], datum, residuals[own], squares[own]
             )
             return response
 
         responses = parallel_map(respond, self._domain.blocks)
-        coupling, storage = self._domain.coupling, self.stiffness.storage
+        coupling, storage = self._domain.coupling, self.moduli.storage
         assembly.add_water_terms(coupling, storage, of_element, values, change, residuals)
         flow = step.flow_weight * step.seepage.outflows(values, step.drain_pressures)
         flow += step.flow_carry * start.last_flow
@@ -124,15 +118,15 @@ class StepEquations:
         shear = np.full(self.discretization.geometry.volumes.shape, np.inf)
         for block, response in zip(self._domain.blocks, trial.responses, strict=True):
             shear[block.elements] = response.tangent[:, SHEAR, SHEAR].reshape(-1, POINTS)
-        return np.asarray(np.abs(shear) < 0.01 * self.stiffness.elastic[:, SHEAR, SHEAR, None])
+        return np.asarray(np.abs(shear) < 0.01 * self.moduli.elastic[:, SHEAR, SHEAR, None])
 
-    def summed_part(self, residual: Floats) -> Floats:
+    def balance_part(self, residual: Floats) -> Floats:
         """The least residual, in the weighted norm, that has the same sums."""
         shapes = self.sums / np.where(self.step.constrained, 1.0, self.weights) ** 2
         return np.asarray(self.sums @ residual / np.maximum(shapes.sum(axis=1), 1e-300) @ shapes)
 
     def jacobian(self, trial: Iterate) -> Floats:
-        """Its entries, on the model's pattern."""
+        """Its entries, on the sparsity pattern."""
         domain = self._domain
         if self.discretization.is_linear:
             if domain.constant_entries is None:
@@ -140,9 +134,8 @@ class StepEquations:
             entries = domain.constant_entries.copy()
         else:
             entries = self._assemble(trial)
-        entries[self.discretization.flow_slots[0]] -= (
-            self.step.flow_weight * self.step.seepage.entries
-        )
+        flow = self.step.flow_weight * self.step.seepage.entries
+        entries[self.discretization.flow_slots[0]] -= flow
         return entries
 
     def state(self, trial: Iterate) -> State:
@@ -152,9 +145,8 @@ class StepEquations:
         water[discretization.dofs.displacements] = 0.0
         pressures = self.step.load_pressures.copy()
         for load, plate in discretization.plates.items():
-            pressures[load] += (
-                constrained[plate] * trial.residual[plate] / discretization.unit_forces[load, plate]
-            )
+            reaction = constrained[plate] * trial.residual[plate]
+            pressures[load] += reaction / discretization.unit_forces[load, plate]
         law_states: list[list[Floats]] = [[] for _ in start.law_states]
         for block, response in zip(self._domain.blocks, trial.responses, strict=True):
             law_states[block.layer].append(response.state)
@@ -170,7 +162,7 @@ class StepEquations:
             law_states=tuple(np.concatenate(parts) for parts in law_states),
             load_pressures=pressures,
             residual=trial.residual,
-            water_owed=np.where(constrained, 0.0, water),
+            water_residual=np.where(constrained, 0.0, water),
             last_flow=trial.flow,
             body_forces=self.step.body_forces,
             expelled=start.expelled + float(water @ constrained + sunk),
@@ -180,7 +172,7 @@ class StepEquations:
     def _assemble(self, trial: Iterate) -> Floats:
         """All but the flow."""
         domain, geometry = self._domain, self.discretization.geometry
-        matrices = np.empty((len(domain.present), 20, 20))
+        matrices = np.empty((len(domain.present), ELEMENT_DOFS, ELEMENT_DOFS))
         matrices[~domain.present] = 0.0
 
         def fill(index: int) -> None:
@@ -191,7 +183,7 @@ class StepEquations:
                 geometry.volumes[own],
                 tangent.reshape(-1, POINTS, 4, 4),
                 domain.coupling[own],
-                self.stiffness.storage[own],
+                self.moduli.storage[own],
                 matrices[own],
             )
 
@@ -199,31 +191,27 @@ class StepEquations:
         return self.discretization.pattern.assemble(matrices)
 
     def _balance(self, values: Floats, residual: Floats, stress_squares: Floats) -> Balance:
-        discretization, constrained, earlier = (
-            self.discretization,
-            self.step.constrained,
-            self.start.balance,
-        )
+        discretization, earlier = self.discretization, self.start.balance
         moves, pressures = discretization.dofs.displacements, discretization.dofs.pressures
-        reactions = residual[moves] * constrained[moves]
+        reactions = residual[moves] * self.step.constrained[moves]
         # The stresses of any element balance each other, so what is left over at the free
         # unknowns is what the loads and the reactions fail to balance.
-        *forces, owed = np.abs(self.sums @ residual).tolist()
-        pushed = sum(abs(reactions[plate]) for plate in discretization.plates.values())
+        *forces, water_error = np.abs(self.sums @ residual).tolist()
+        on_plates = sum(abs(reactions[plate]) for plate in discretization.plates.values())
         # Where drains alone drive the ground, the reactions are all the force there is.
-        force = np.abs(self.forces).sum() + pushed or np.abs(reactions).sum()
+        force = np.abs(self.forces).sum() + on_plates or np.abs(reactions).sum()
 
         pore = values[pressures]
-        water = abs(self._domain.volume_loss @ values) + self.stiffness.capacity @ np.abs(pore)
+        water = abs(self._domain.volume_loss @ values) + self.moduli.capacity @ np.abs(pore)
         squares = stress_squares + np.einsum(
             "ec,ec->e", discretization.corner_volumes, np.square(pore)[discretization.corners]
         )
         return Balance(
             force_error=max(forces),
-            water_error=owed,
+            water_error=water_error,
             force_scale=max(earlier.force_scale, float(force)),
             water_scale=max(earlier.water_scale, float(water)),
             energy_scale=max(
-                earlier.energy_scale, float(np.sqrt(squares @ (1 / self.stiffness.elastic_modulus)))
+                earlier.energy_scale, float(np.sqrt(squares @ (1 / self.moduli.elastic_modulus)))
             ),
         )

@@ -8,6 +8,7 @@ from clayfem.core.arrays import Floats, Ints
 from clayfem.fem.equations.blocks import make_blocks
 from clayfem.fem.mesh.dofs import DofMap
 from clayfem.fem.mesh.geometry import Geometry
+from clayfem.fem.mesh.layout import DISPLACEMENTS
 from clayfem.fem.mesh.mesh import connected_parts
 from clayfem.fem.problem import Problem
 
@@ -16,21 +17,21 @@ class ActiveDomain:
     def __init__(
         self, problem: Problem, geometry: Geometry, dofs: DofMap, absent: frozenset[int]
     ) -> None:
-        self._mesh, layers = problem.mesh, problem.layer_of_element
+        self._mesh = problem.mesh
         self.present = problem.present_elements(absent)
         self.blocks = [block for block in make_blocks(problem) if block.layer not in absent]
-        drains_freely = np.array([layer.permeability is None for layer in problem.layers])[layers]
-        self.dry = self.present & np.array([layer.is_dry for layer in problem.layers])[layers]
+        drains_freely = problem.per_element(lambda layer: layer.permeability is None)
+        self.dry = self.present & problem.is_dry
         self.wet = self.present & ~self.dry
         self.consolidating = self.present & ~drains_freely
 
         wet = self.wet[:, None, None]
         self.coupling, self.lumping = wet * geometry.coupling(), wet * geometry.lumping()
         # The volume that the ground loses for a unit of each unknown.
-        self.volume_loss = dofs.assemble(np.pad(self.coupling.sum(axis=1), ((0, 0), (0, 4))))
+        self.volume_loss = dofs.assemble(self.coupling.sum(axis=1), DISPLACEMENTS)
         self.inactive = np.ones(dofs.count, bool)  # the unknowns that have no equation
-        self.inactive[dofs.of_element[self.present, :16]] = False
-        self.inactive[dofs.of_element[self.wet, 16:]] = False
+        self.inactive[dofs.element_displacements[self.present]] = False
+        self.inactive[dofs.element_pressures[self.wet]] = False
         self.constant_entries: Floats | None = None  # of the Jacobian, where every law is linear
 
     @cached_property

@@ -23,16 +23,16 @@ class Drainage:
         self._discretization, self._is_open = discretization, is_open
         self.domain = domain = discretization.domain(absent)
         self._seepage = Seepage(discretization, domain, is_open)
-        mesh = discretization.problem.mesh
-        self.free_draining = np.zeros(mesh.corner_count, bool)  # held even in an instant
+        mesh = discretization.mesh
+        self.free_draining = np.zeros(mesh.corner_count, bool)  # constrained even in an instant
         self._sources = np.full(mesh.corner_count, ATMOSPHERE)
         self.drained = np.isin(range(mesh.corner_count), mesh.cells[domain.dry, :4])
         for number, drain in enumerate(discretization.problem.drains):
             if is_open[number]:
                 self.drained[drain.nodes], self._sources[drain.nodes] = True, number
-        for pool in domain.free_draining_bodies:
-            self.free_draining[pool] = self.drained[pool] = True
-            self._sources[pool] = self._sources[pool].max()
+        for body in domain.free_draining_bodies:
+            self.free_draining[body] = self.drained[body] = True
+            self._sources[body] = self._sources[body].max()
         self._sources[domain.inactive[discretization.dofs.pressures]] = ATMOSPHERE
         self.drained |= domain.inactive[discretization.dofs.pressures]
 
@@ -46,19 +46,17 @@ class Drainage:
             return self._seepage
         compression = trace(discretization.element_means(state.strain))
         if values is not None:
-            moves = (values - state.values)[discretization.dofs.of_element[:, :16]]
-            compression += (
-                np.einsum("ecj,ej->e", self.domain.coupling, moves) / discretization.element_volumes
-            )
+            moves = (values - state.values)[discretization.dofs.element_displacements]
+            lost = np.einsum("ecj,ej->e", self.domain.coupling, moves)
+            compression += lost / discretization.element_volumes
         return Seepage(discretization, self.domain, self._is_open, compression)
 
     def reached(self) -> Mask:
         """The corners from which water finds a way out."""
         corners = self._discretization.corners[self._seepage.matrix.any(axis=(1, 2))]
         parts = connected_parts(corners, len(self.drained))
-        outlets = self.drained | self._seepage.sinks[:, self._discretization.dofs.pressures].any(
-            axis=0
-        )
+        sinks = self._seepage.sinks[:, self._discretization.dofs.pressures]
+        outlets = self.drained | sinks.any(axis=0)
         return np.isin(parts, parts[outlets])
 
     def steady_pressures(self, state: State, drain_pressures: Floats) -> Floats:
@@ -70,9 +68,8 @@ class Drainage:
         from scipy.sparse.linalg import spsolve
 
         discretization, seepage = self._discretization, self.seepage(state)
-        rows, columns = np.broadcast_arrays(
-            discretization.corners[:, :, None], discretization.corners[:, None, :]
-        )
+        corners = discretization.corners
+        rows, columns = np.broadcast_arrays(corners[:, :, None], corners[:, None, :])
         flow = coo_array((seepage.matrix.ravel(), (rows.ravel(), columns.ravel()))).tocsr()
         # Ground that passes water one way only may leave rows of corners with no outlet.
         flow.setdiag(flow.diagonal() * (1 + 1e-14) + 1e-300)

@@ -20,7 +20,7 @@ class ElementModuli:
         loading = np.empty(len(state.stress))
         for layer, law_state in zip(discretization.problem.layers, state.law_states, strict=True):
             own = layer.elements
-            inner = np.where(discretization.problem.mesh.is_triangle[own], 0, POINTS // 2)
+            inner = np.where(discretization.mesh.is_triangle[own], 0, POINTS // 2)
             stress, law_state = state.stress[own, inner], law_state[POINTS * (own - own[0]) + inner]
             strain = np.zeros_like(stress)
             self.elastic[own] = layer.law.update(stress, law_state, strain, 0.0).tangent

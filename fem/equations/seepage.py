@@ -10,6 +10,7 @@ from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations import assembly
 from clayfem.fem.equations.domain import ActiveDomain
 from clayfem.fem.equations.drain_field import sink_strength
+from clayfem.fem.mesh.layout import PRESSURES
 from clayfem.fem.mesh.shapes import SIDES
 from clayfem.fem.problem import Well
 
@@ -32,7 +33,7 @@ class Seepage:
             -discretization.decades_per_strain * compression, -MOST_DECADES, MOST_DECADES
         )
         permeability = discretization.permeability * (domain.consolidating * 10**decades)[:, None]
-        self._darcy = geometry.flow(permeability / problem.water_unit_weight)
+        self._darcy = geometry.flow(permeability / problem.water.unit_weight)
         for drain, works in zip(problem.drains, is_open, strict=False):
             if works and drain.well:
                 self._add_well(drain.well, domain)
@@ -43,18 +44,18 @@ class Seepage:
             if is_open[self._first_field + number]:
                 strength = sink_strength(field, geometry.positions, permeability[:, :1])
                 lumped = geometry.pressure_integrals(
-                    strength[..., None] / problem.water_unit_weight
+                    strength[..., None] / problem.water.unit_weight
                 )
                 self.matrix += lumped * np.eye(4)
-                self.sinks[number] = self._gather(lumped[..., 0])
+                self.sinks[number] = self._assemble(lumped[..., 0])
 
     @cached_property
     def diagonal(self) -> Floats:
-        return self._gather(np.einsum("eii->ei", self.matrix))
+        return self._assemble(np.einsum("eii->ei", self.matrix))
 
     @cached_property
     def entries(self) -> Floats:
-        """The matrix's entries in the model's `flow_slots`."""
+        """The matrix's entries in the discretization's `flow_slots`."""
         return np.bincount(self._discretization.flow_slots[1], self.matrix.ravel()).astype(float)
 
     def outflows(self, values: Floats, drain_pressures: Floats) -> Floats:
@@ -64,14 +65,14 @@ class Seepage:
             rates += sink * (values - pressure)
         return rates
 
-    def _gather(self, per_corner: Floats) -> Floats:
-        return self._discretization.dofs.assemble(np.pad(per_corner, ((0, 0), (16, 0))))
+    def _assemble(self, per_corner: Floats) -> Floats:
+        return self._discretization.dofs.assemble(per_corner, PRESSURES)
 
     def _add_well(self, well: Well, domain: ActiveDomain) -> None:
         problem = self._discretization.problem
         elements, sides = np.divmod(well.sides, 4)
         lengths = np.ptp(problem.mesh.nodes[problem.mesh.sides[well.sides], 1], axis=1)
-        conductance = well.discharge_capacity / (2 * np.pi * problem.water_unit_weight * lengths)
+        conductance = well.discharge_capacity / (2 * np.pi * problem.water.unit_weight * lengths)
         ends = SIDES[sides, :2]
         pipes = (conductance * domain.wet[elements])[:, None, None] * [[1, -1], [-1, 1]]
         np.add.at(self._darcy, (elements[:, None, None], ends[:, :, None], ends[:, None]), pipes)

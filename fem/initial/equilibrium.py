@@ -10,8 +10,8 @@ from clayfem.core.parameters import ParameterError
 from clayfem.core.threads import serial_blas
 from clayfem.fem.analysis import Analysis, CannotContinueError
 from clayfem.fem.discretization import Discretization
+from clayfem.fem.equations.forces import gravity_forces, stress_forces
 from clayfem.fem.problem import Stage
-from clayfem.fem.stages.construction import gravity_forces, stress_forces
 from clayfem.fem.stages.load_path import LoadPath
 from clayfem.fem.stages.schedule import FlowRegime, LoadInterval, Schedule
 
@@ -34,12 +34,12 @@ def balance_initial_state(discretization: Discretization) -> None:
     )
     state, schedule = bare.initial, Schedule(bare, 0, bare.initial)
     schedule.body_forces = state.body_forces, bare.dofs.assemble_nodal(imbalance)
-    leg = LoadInterval(FlowRegime.DRAINED, np.zeros(2), np.array([[0.0], [1.0]]))
-    segment, analysis = LoadPath(schedule, leg, state.values), Analysis(bare)
-    steps = analysis.stepper.automatic(segment, state, TOLERANCE)
+    interval = LoadInterval(FlowRegime.DRAINED, np.zeros(2), np.array([[0.0], [1.0]]))
+    path, analysis = LoadPath(schedule, interval, state.values), Analysis(bare)
+    steps = analysis.stepper.automatic(path, state, TOLERANCE)
     try:
         with serial_blas():
-            state = deque(analysis.checked(segment, state, steps), maxlen=1)[0]
+            state = deque(analysis.checked(path, state, steps), maxlen=1)[0]
     except CannotContinueError as error:
         raise ParameterError(
             "layer",
@@ -53,8 +53,8 @@ def balance_initial_state(discretization: Discretization) -> None:
 
 def _imbalance(discretization: Discretization) -> Floats | None:
     """Nodal forces (nodes, 2). Supports, the sides and the bottom carry whatever holds them."""
-    problem, mesh = discretization.problem, discretization.problem.mesh
-    present = problem.present_elements(discretization.initial.absent)
+    problem, mesh = discretization.problem, discretization.mesh
+    present = ~problem.is_fill
     weight = gravity_forces(discretization, present)
     forces = weight - stress_forces(discretization, discretization.initial.stress, present)
     outline = mesh.outline(present)

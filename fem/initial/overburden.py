@@ -8,14 +8,8 @@ from clayfem.fem.problem import Problem
 
 
 def vertical_stress(problem: Problem, points: Floats) -> Floats:
-    """Pore water is hydrostatic below the water table, and has no pressure above it."""
     mesh = problem.mesh
-    weights = np.array(
-        [
-            (layer.moist_unit_weight, layer.unit_weight - problem.water_unit_weight)
-            for layer in problem.layers
-        ]
-    )[problem.layer_of_element]
+    weights = problem.per_element(problem.water.effective_weights)
     weights[~problem.present_elements(problem.absent_layers(0))] = 0.0
     # Only the sides at which the ground changes count, by how much more weight is on their left.
     start, end, middle = mesh.sides.T
@@ -30,7 +24,7 @@ def vertical_stress(problem: Problem, points: Floats) -> Floats:
         np.ascontiguousarray(points),
         np.ascontiguousarray(halves),
         np.repeat(jumps[sides], 2, axis=0),
-        problem.water_table,
+        problem.water.table,
     )
 
 

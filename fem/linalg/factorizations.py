@@ -1,7 +1,6 @@
 """The direct solvers, in the order in which they are tried."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Protocol
 
 import numpy as np
@@ -11,8 +10,6 @@ from clayfem.fem.discretization import Discretization
 from clayfem.fem.linalg.multifrontal import Multifrontal
 from clayfem.fem.linalg.ordering import dissect
 from clayfem.fem.linalg.pattern import SparsityPattern
-
-SMALLEST_FOR_PARDISO = 20_000  # unknowns; a smaller run is over before the library has loaded
 
 
 class Factorization(Protocol):
@@ -47,15 +44,5 @@ class PivotingLU:
 
 def factorizations(discretization: Discretization) -> list[Callable[[], Factorization]]:
     """A maker of each, since most runs need only the first."""
-    makers: list[Callable[[], Factorization]] = [
-        lambda: Multifrontal(
-            discretization.pattern, dissect(discretization.problem.mesh, discretization.dofs)
-        ),
-        lambda: PivotingLU(discretization.pattern),
-    ]
-    if discretization.dofs.count >= SMALLEST_FOR_PARDISO:
-        with suppress(ImportError):
-            from clayfem.fem.linalg.pardiso import Pardiso
-
-            makers.insert(0, lambda: Pardiso(discretization.pattern))
-    return makers
+    mesh, dofs, pattern = discretization.mesh, discretization.dofs, discretization.pattern
+    return [lambda: Multifrontal(pattern, dissect(mesh, dofs)), lambda: PivotingLU(pattern)]

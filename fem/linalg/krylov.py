@@ -21,11 +21,11 @@ class SingularMatrixError(Exception):
 class LinearTolerance(NamedTuple):
     """The weighted residual and the weighted sums of it, as one vector, are to become short."""
 
-    weights: Floats  # zero where an unknown is held
+    weights: Floats  # zero where an unknown is constrained
     sums: Floats  # (sums, unknowns)
-    length: float
+    norm: float
 
-    def measured(self, residual: Floats) -> Floats:
+    def weighted(self, residual: Floats) -> Floats:
         return np.concatenate([self.weights * residual, self.sums @ residual])
 
 
@@ -41,53 +41,60 @@ class LinearSolver:
         self._scale = np.empty(0)
         self._solves = self._iterations = 0
 
-    def forget(self) -> None:
+    def discard_factors(self) -> None:
         """Make the next solve independent of the earlier ones."""
         self._factors = None
 
-    def solve(self, entries: Floats, load: Floats, aim: LinearTolerance) -> Floats:
-        if self._factors is not None and np.array_equal(aim.weights == 0, self._scale == 0):
-            solution, left = self._iterate(self._factors, entries, load, aim)
-            if left <= aim.length:
+    def solve(self, entries: Floats, load: Floats, tolerance: LinearTolerance) -> Floats:
+        if self._factors is not None and np.array_equal(tolerance.weights == 0, self._scale == 0):
+            solution, remaining = self._converge(self._factors, entries, load, tolerance)
+            if remaining <= tolerance.norm:
                 return solution
         for method in self._methods:
-            self._factors, self._scale, self._solves, self._iterations = method(), aim.weights, 0, 0
+            self._factors, self._scale, self._solves, self._iterations = (
+                method(),
+                tolerance.weights,
+                0,
+                0,
+            )
             self.factorizations += 1
-            if self._factors.factorize(entries, aim.weights):
-                solution, left = self._iterate(self._factors, entries, load, aim)
-                if left <= aim.length or left <= 1e-3 * np.linalg.norm(aim.measured(load)):
+            if self._factors.factorize(entries, tolerance.weights):
+                solution, remaining = self._converge(self._factors, entries, load, tolerance)
+                if remaining <= tolerance.norm or remaining <= 1e-3 * np.linalg.norm(
+                    tolerance.weighted(load)
+                ):
                     return solution
-        self.forget()
+        self.discard_factors()
         raise SingularMatrixError
 
-    def _iterate(
-        self, factors: Factorization, entries: Floats, load: Floats, aim: LinearTolerance
+    def _converge(
+        self, factors: Factorization, entries: Floats, load: Floats, tolerance: LinearTolerance
     ) -> tuple[Floats, float]:
         """Generalized conjugate residuals. Gives the solution, and the length that is left.
 
         SciPy's GMRES would spend two more back-substitutions, where most solves need two or three.
         """
-        residual, solution = aim.measured(load), np.zeros(len(load))
-        rescale = self._scale / np.where(aim.weights > 0, aim.weights, 1.0)
+        residual, solution = tolerance.weighted(load), np.zeros(len(load))
+        rescale = self._scale / np.where(tolerance.weights > 0, tolerance.weights, 1.0)
         directions = np.empty((FACTORIZATION_COST, len(load)))
         images = np.empty((FACTORIZATION_COST, len(residual)))
-        left, count = float(np.linalg.norm(residual)), 0
-        while count < FACTORIZATION_COST and left > (aim.length if count else 0.0):
+        remaining, count = float(np.linalg.norm(residual)), 0
+        while count < FACTORIZATION_COST and remaining > (tolerance.norm if count else 0.0):
             directions[count] = self._scale * factors.solve(rescale * residual[: len(load)])
-            images[count] = aim.measured(
+            images[count] = tolerance.weighted(
                 self._discretization.pattern.times(entries, directions[count])
             )
             count += 1
             if not _advance(directions[:count], images[:count], solution, residual):
                 break
-            left = math.sqrt(residual @ residual)
+            remaining = math.sqrt(residual @ residual)
         # Renew the factors once a solve costs more than the mean, factorization included.
         self.back_substitutions += count
         self._solves += 1
         self._iterations += count
         if count * self._solves > self._iterations + FACTORIZATION_COST:
-            self.forget()
-        return solution, left
+            self.discard_factors()
+        return solution, remaining
 
 
 def _advance(directions: Floats, images: Floats, solution: Floats, residual: Floats) -> bool:
@@ -95,11 +102,11 @@ def _advance(directions: Floats, images: Floats, solution: Floats, residual: Flo
     overlaps = images[:-1] @ images[-1]
     directions[-1] -= overlaps @ directions[:-1]
     images[-1] -= overlaps @ images[:-1]
-    length = np.sqrt(images[-1] @ images[-1])
-    if not 0 < length < np.inf:
+    norm = np.sqrt(images[-1] @ images[-1])
+    if not 0 < norm < np.inf:
         return False
-    directions[-1] /= length
-    images[-1] /= length
+    directions[-1] /= norm
+    images[-1] /= norm
     amount = residual @ images[-1]
     solution += amount * directions[-1]
     residual -= amount * images[-1]

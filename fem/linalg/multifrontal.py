@@ -1,7 +1,8 @@
 """A multifrontal factorization, which does its arithmetic in dense BLAS.
 
 SuperLU, the only direct solver that SciPy brings, is several times slower on these matrices, and
-uses one core. Each front is a dense matrix over its own unknowns and its rim:
+uses one core; Intel's PARDISO is slower too. Each front is a dense matrix over its pivots and its
+border:
 
     [A  B]      stored: inverse(A), W = inverse(A) B, and C transposed
     [C  D]      handed to the parent: D - C W
@@ -44,7 +45,7 @@ class Multifrontal:
     def solve(self, load: Floats) -> Floats:
         fronts, factors, branches = self._fronts, self._factors, self._waves[0]
         trunk = branches[-1][1], len(fronts.children)
-        values, first_in_trunk = load[fronts.order], fronts.own_starts[trunk[0]]
+        values, first_in_trunk = load[fronts.order], fronts.pivot_starts[trunk[0]]
 
         def forward(span: tuple[int, int]) -> Floats:
             return _forward(fronts, *span, factors, values, first_in_trunk)
@@ -75,11 +76,11 @@ def _eliminate(
     factors: Floats,
     updates: Floats,
 ) -> bool:
-    place = np.empty(len(ranks), np.uint32)  # of a rank, within the front's own or its rim
+    place = np.empty(len(ranks), np.uint32)  # of a rank, within the front's pivots or its border
     for front in range(first_front, end_front):
-        first, end = fronts.own_starts[front], fronts.own_starts[front + 1]
-        rim = fronts.rims[fronts.rim_starts[front] : fronts.rim_starts[front + 1]]
-        k, m = end - first, len(rim)
+        first, end = fronts.pivot_starts[front], fronts.pivot_starts[front + 1]
+        border = fronts.borders[fronts.border_starts[front] : fronts.border_starts[front + 1]]
+        k, m = end - first, len(border)
         stored = factors[fronts.factor_starts[front] : fronts.factor_starts[front + 1]]
         d = updates[fronts.update_starts[front] : fronts.update_starts[front] + m * m]
         _clear(stored)
@@ -89,7 +90,7 @@ def _eliminate(
         for i in range(k):
             place[first + i] = i
         for j in range(m):
-            place[rim[j]] = j
+            place[border[j]] = j
 
         for i in range(k):
             row = fronts.order[first + i]
@@ -103,10 +104,12 @@ def _eliminate(
                     c[i * m + place[rank]] = factor * entries[mirrors[slot]]
                 elif rank >= first:
                     a[i * k + place[rank]] = factor * entries[slot]
-        for hand in range(2):
-            child = fronts.children[front, hand]
+        for half in range(2):
+            child = fronts.children[front, half]
             if child >= 0:
-                below = fronts.rims[fronts.rim_starts[child] : fronts.rim_starts[child + 1]]
+                below = fronts.borders[
+                    fronts.border_starts[child] : fronts.border_starts[child + 1]
+                ]
                 update = updates[fronts.update_starts[child] :]
                 _add_update(update, below, place, end, k, m, a, b, c, d)
 
@@ -138,24 +141,24 @@ def _add_update(
     d: Floats,
 ) -> None:
     """Add a child's update. Its ranks below `end` are the front's own."""
-    size, own = len(ranks), 0
+    size, pivots = len(ranks), 0
     at = np.empty(size, np.uint32)
     for i in range(size):
         at[i] = place[ranks[i]]
-        own += ranks[i] < end
-    at_own, at_rim = at[:own], at[own:]
+        pivots += ranks[i] < end
+    at_pivot, at_border = at[:pivots], at[pivots:]
     for i in range(size):
-        to_own, to_rim = update[i * size :], update[i * size + own :]
-        if i < own:
+        to_pivot, to_border = update[i * size :], update[i * size + pivots :]
+        if i < pivots:
             row = a[at[i] * k :]
-            for j in range(own):
-                row[at_own[j]] += to_own[j]
+            for j in range(pivots):
+                row[at_pivot[j]] += to_pivot[j]
         else:
-            for j in range(own):
-                c[at_own[j] * m + at[i]] += to_own[j]
-        row = b[at[i] * m :] if i < own else d[at[i] * m :]
-        for j in range(size - own):
-            row[at_rim[j]] += to_rim[j]
+            for j in range(pivots):
+                c[at_pivot[j] * m + at[i]] += to_pivot[j]
+        row = b[at[i] * m :] if i < pivots else d[at[i] * m :]
+        for j in range(size - pivots):
+            row[at_border[j]] += to_border[j]
 
 
 @vectorized
@@ -169,26 +172,26 @@ def _forward(
         np.empty(len(values)),
     )
     for front in range(first_front, end_front):
-        own = values[fronts.own_starts[front] : fronts.own_starts[front + 1]]
-        rim = fronts.rims[fronts.rim_starts[front] : fronts.rim_starts[front + 1]]
-        k, m, start = len(own), len(rim), fronts.factor_starts[front]
+        pivots = values[fronts.pivot_starts[front] : fronts.pivot_starts[front + 1]]
+        border = fronts.borders[fronts.border_starts[front] : fronts.border_starts[front + 1]]
+        k, m, start = len(pivots), len(border), fronts.factor_starts[front]
         for j in range(m):
             effect[j] = 0.0
         for i in range(k):
             row, total = factors[start + i * k :], 0.0
             for j in range(k):
-                total += row[j] * own[j]
+                total += row[j] * pivots[j]
             solved[i] = total
         for i in range(k):
-            own[i] = value = solved[i]
+            pivots[i] = value = solved[i]
             column = factors[start + k * (k + m) + i * m :]
             for j in range(m):
                 effect[j] -= column[j] * value
         for j in range(m):
-            if rim[j] < shared:
-                values[rim[j]] += effect[j]
+            if border[j] < shared:
+                values[border[j]] += effect[j]
             else:
-                share[rim[j] - shared] += effect[j]
+                share[border[j] - shared] += effect[j]
     return share
 
 
@@ -198,13 +201,13 @@ def _backward(
 ) -> None:
     known = np.empty(len(values))
     for front in range(end_front - 1, first_front - 1, -1):
-        own = values[fronts.own_starts[front] : fronts.own_starts[front + 1]]
-        rim = fronts.rims[fronts.rim_starts[front] : fronts.rim_starts[front + 1]]
-        k, m, start = len(own), len(rim), fronts.factor_starts[front]
+        pivots = values[fronts.pivot_starts[front] : fronts.pivot_starts[front + 1]]
+        border = fronts.borders[fronts.border_starts[front] : fronts.border_starts[front + 1]]
+        k, m, start = len(pivots), len(border), fronts.factor_starts[front]
         for j in range(m):
-            known[j] = values[rim[j]]
+            known[j] = values[border[j]]
         for i in range(k):
             row, total = factors[start + k * k + i * m :], 0.0
             for j in range(m):
                 total += row[j] * known[j]
-            own[i] -= total
+            pivots[i] -= total

@@ -1,8 +1,8 @@
-"""The order of elimination: the mesh is halved again and again, into a tree of fronts.
+"""Nested dissection: the mesh is halved again and again, into a tree of fronts.
 
-A front eliminates the unknowns that join its two halves (its `own`), and hands its effect on the
-unknowns around it (its `rim`) to its parent. Nodes of the tree are numbered as in a heap: the root
-is 1, and the halves of n are 2 n and 2 n + 1.
+A front eliminates the unknowns that join its two halves (its pivots), and hands its effect on the
+unknowns around it (its border) to its parent. Nodes of the tree are numbered as in a heap: the
+root is 1, and the halves of n are 2 n and 2 n + 1.
 """
 
 from dataclasses import dataclass
@@ -24,9 +24,9 @@ class Fronts(NamedTuple):
     """In the order of elimination. A rank is an unknown's place in that order."""
 
     order: Ints  # the unknown of each rank
-    own_starts: Ints  # ranks
-    rim_starts: Ints
-    rims: Ints  # ranks, rising within each front
+    pivot_starts: Ints  # ranks
+    border_starts: Ints
+    borders: Ints  # ranks, rising within each front
     children: Ints  # (fronts, 2); -1 for a leaf
     factor_starts: Ints
     update_starts: Ints
@@ -53,36 +53,38 @@ def dissect(mesh: Mesh, dofs: DofMap) -> Dissection:
     np.maximum.at(last, members, leaves)
     owners = place[first >> (_depth(first ^ last) + 1)]
     order = np.lexsort((dofs.node, owners))
-    own_starts = np.searchsorted(owners[order], np.arange(len(nodes) + 1))
+    pivot_starts = np.searchsorted(owners[order], np.arange(len(nodes) + 1))
 
     # From the leaves up: the pairs of a front and a rank that it touches but does not own.
     touching, ranks, keys = leaves, np.argsort(order)[members], []
     for _ in range(levels + 1):
         fronts = place[touching]
-        pairs = np.sort((fronts * dofs.count + ranks)[ranks >= own_starts[fronts + 1]])
+        pairs = np.sort((fronts * dofs.count + ranks)[ranks >= pivot_starts[fronts + 1]])
         keys.append(pairs[np.diff(pairs, prepend=-1) > 0])
         fronts, ranks = np.divmod(keys[-1], dofs.count)
         touching = nodes[fronts] // 2
-    fronts, rims = np.divmod(np.sort(np.concatenate(keys)), dofs.count)
-    rim_starts = np.searchsorted(fronts, np.arange(len(nodes) + 1))
-    own, rim = np.diff(own_starts), np.diff(rim_starts)
+    fronts, borders = np.divmod(np.sort(np.concatenate(keys)), dofs.count)
+    border_starts = np.searchsorted(fronts, np.arange(len(nodes) + 1))
+    pivots, border = np.diff(pivot_starts), np.diff(border_starts)
 
-    # Within a branch, the fronts of one depth and hand can take turns in one piece of memory.
+    # Within a branch, the fronts of one depth and side can take turns in one piece of memory.
     below = np.maximum(depths - branch_level, 0)
     slots = np.unique(((nodes >> below) * 64 + below) * 2 + nodes % 2, return_inverse=True)[1]
     sizes = np.zeros(slots.max() + 1, np.int64)
-    np.maximum.at(sizes, slots, rim**2)
+    np.maximum.at(sizes, slots, border**2)
 
     halves = place[np.minimum(np.column_stack([2 * nodes, 2 * nodes + 1]), len(nodes))]
     branch = 2 ** (levels - branch_level + 1) - 1
     return Dissection(
         Fronts(
             order=order.astype(np.uint32),
-            own_starts=own_starts.astype(np.int64),
-            rim_starts=rim_starts.astype(np.int64),
-            rims=rims.astype(np.uint32),
+            pivot_starts=pivot_starts.astype(np.int64),
+            border_starts=border_starts.astype(np.int64),
+            borders=borders.astype(np.uint32),
             children=np.where(depths[:, None] < levels, halves, -1),
-            factor_starts=np.concatenate([[0], np.cumsum(own * (own + 2 * rim), dtype=np.int64)]),
+            factor_starts=np.concatenate(
+                [[0], np.cumsum(pivots * (pivots + 2 * border), dtype=np.int64)]
+            ),
             update_starts=(np.cumsum(sizes) - sizes)[slots],
         ),
         int(sizes.sum()),

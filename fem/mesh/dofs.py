@@ -1,10 +1,13 @@
 """The numbering of the unknowns."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from clayfem.core.arrays import Floats, Ints
-from clayfem.fem.equations.assembly import add_at
-from clayfem.fem.problem import Problem
+from clayfem.core.compilation import compiled
+from clayfem.fem.mesh.layout import CORNERS, DISPLACEMENT_DOFS, DISPLACEMENTS, PRESSURES
+from clayfem.fem.mesh.mesh import Mesh
 
 
 class DofMap:
@@ -14,13 +17,11 @@ class DofMap:
     that their reactions are simply residuals.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        mesh = problem.mesh
+    def __init__(self, mesh: Mesh, plates: Iterable[Ints]) -> None:
+        """`plates` holds the sides under each rigid plate."""
         owners = np.arange(mesh.nodes.size).reshape(-1, 2)
-        for load in problem.loads:
-            if load.rigid:
-                nodes = mesh.sides[load.sides]
-                owners[nodes, 1] = owners[nodes.min(), 1]
+        for sides in plates:
+            owners[mesh.sides[sides], 1] = owners[mesh.sides[sides].min(), 1]
         kept, numbers = np.unique(owners, return_inverse=True)
 
         self.of_node: Ints = numbers.reshape(-1, 2)
@@ -29,16 +30,24 @@ class DofMap:
         self.pressures = slice(len(kept), self.count)
         self.node: Ints = np.concatenate([kept // 2, np.arange(mesh.corner_count)])
         self.is_vertical = np.concatenate([kept % 2 == 1, np.zeros(mesh.corner_count, bool)])
-        self.of_element: Ints = np.column_stack(
-            [self.of_node[mesh.cells].reshape(-1, 16), len(kept) + mesh.cells[:, :4]]
-        ).astype(np.uint32)
+        moves = self.of_node[mesh.cells].reshape(-1, DISPLACEMENT_DOFS)
+        pressures = len(kept) + mesh.cells[:, :CORNERS]
+        self.of_element: Ints = np.column_stack([moves, pressures]).astype(np.uint32)
+        self.element_displacements = self.of_element[:, DISPLACEMENTS]
+        self.element_pressures = self.of_element[:, PRESSURES]
 
-    def assemble(self, per_element: Floats) -> Floats:
-        """The sum of element vectors (elements, 20)."""
+    def assemble(self, per_element: Floats, part: slice = slice(None)) -> Floats:
+        """The sum of element vectors, or of their DISPLACEMENTS or PRESSURES part alone."""
         total = np.zeros(self.count)
-        add_at(total, self.of_element.ravel(), per_element.ravel())
+        _add_at(total, self.of_element[:, part].ravel(), per_element.ravel())
         return total
 
     def assemble_nodal(self, per_node: Floats) -> Floats:
         """The sum of nodal forces (nodes, 2)."""
         return np.asarray(np.bincount(self.of_node.ravel(), per_node.ravel(), self.count), float)
+
+
+@compiled
+def _add_at(total: Floats, places: Ints, values: Floats) -> None:
+    for i in range(len(places)):
+        total[places[i]] += values[i]

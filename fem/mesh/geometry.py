@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clayfem.core.arrays import Floats, Ints
+from clayfem.fem.mesh.layout import DISPLACEMENT_DOFS, NODES
 from clayfem.fem.mesh.mesh import Mesh
 from clayfem.fem.mesh.shapes import (
     LINE_POINTS,
@@ -14,7 +15,6 @@ from clayfem.fem.mesh.shapes import (
     by_shape,
     gradient,
 )
-from clayfem.fem.problem import Load
 from clayfem.models.tensors import HOOP, RADIAL, SHEAR, VERTICAL
 
 
@@ -62,7 +62,7 @@ def integrate_mesh(mesh: Mesh, axisymmetric: bool) -> Geometry:
     volumes = np.linalg.det(jacobian) * by_shape(triangle, lambda shape: shape.weights)
     slopes = by_shape(triangle, lambda shape: gradient(shape.quadratic, shape.points)) @ inverse
 
-    matrix = np.zeros((len(mesh.cells), POINTS, 4, 8, 2))
+    matrix = np.zeros((len(mesh.cells), POINTS, 4, NODES, 2))
     matrix[:, :, RADIAL, :, 0] = matrix[:, :, SHEAR, :, 1] = -slopes[..., 0]
     matrix[:, :, VERTICAL, :, 1] = matrix[:, :, SHEAR, :, 0] = -slopes[..., 1]
     if axisymmetric:
@@ -71,7 +71,7 @@ def integrate_mesh(mesh: Mesh, axisymmetric: bool) -> Geometry:
     return Geometry(
         positions,
         volumes,
-        matrix.reshape(-1, POINTS, 4, 16),
+        matrix.reshape(-1, POINTS, 4, DISPLACEMENT_DOFS),
         by_shape(triangle, lambda shape: shape.linear(shape.points)),
         by_shape(triangle, lambda shape: gradient(shape.linear, shape.points)) @ inverse,
     )
@@ -93,11 +93,17 @@ def apply_b_bar(geometry: Geometry, elements: Ints, axisymmetric: bool) -> None:
     matrix[elements, :, :axes] += correction[:, :, None] / axes
 
 
-def integrate_load(mesh: Mesh, load: Load, axisymmetric: bool) -> tuple[Floats, Floats]:
-    """Nodal forces (nodes, 2) of a unit pressure, and each node's share of the loaded area."""
-    middle, half = load.spans.mean(axis=1, keepdims=True), np.diff(load.spans) / 2
+def integrate_load(
+    mesh: Mesh, sides: Ints, spans: Floats | None, axisymmetric: bool
+) -> tuple[Floats, Floats]:
+    """Nodal forces (nodes, 2) of a unit pressure, and each node's share of the loaded area.
+
+    `spans` is the loaded part of each side, within -1 to 1. None loads all of it.
+    """
+    spans = np.tile([-1.0, 1.0], (len(sides), 1)) if spans is None else spans
+    middle, half = spans.mean(axis=1, keepdims=True), np.diff(spans) / 2
     shapes, slopes = along_side(middle + half * LINE_POINTS)
-    nodes = mesh.sides[load.sides]
+    nodes = mesh.sides[sides]
     tangents = slopes @ mesh.nodes[nodes]
     weights = half * LINE_WEIGHTS
     if axisymmetric:

@@ -1,4 +1,4 @@
-"""One leg of a stage, from the state that it starts in: the step to any place along it."""
+"""A load interval from the state that it starts in: what each step along it imposes."""
 
 import numpy as np
 
@@ -9,34 +9,36 @@ from clayfem.fem.state import State
 
 
 class LoadPath:
-    """Steps move along a segment by its position: seconds, or 0 to 1 where it takes no time."""
+    """Steps move along the path by its position: seconds, or 0 to 1 where it takes no time."""
 
-    def __init__(self, schedule: Schedule, leg: LoadInterval, origin: Floats) -> None:
+    def __init__(self, schedule: Schedule, interval: LoadInterval, origin: Floats) -> None:
         """`origin` is the values of the unknowns at the start."""
         self._discretization = discretization = schedule.discretization
-        self._schedule, self._leg, self.origin = schedule, leg, origin
-        self.start_time, self.end_time = map(float, schedule.start.time + leg.times[[0, -1]])
-        self.duration = float(leg.times[-1] - leg.times[0])
+        self._schedule, self._interval, self.origin = schedule, interval, origin
+        self.start_time, self.end_time = map(float, schedule.start.time + interval.times[[0, -1]])
+        self.duration = float(interval.times[-1] - interval.times[0])
         self.length = self.duration or 1.0
-        self._knots = leg.times - leg.times[0] if self.duration else np.array([0.0, 1.0])
-        self.flows = leg.water is FlowRegime.FLOWING
-        self.drainage = drainage = schedule.drainage(leg.times[0])
+        self._knots = interval.times - interval.times[0] if self.duration else np.array([0.0, 1.0])
+        self.flows = interval.regime is FlowRegime.FLOWING
+        self.drainage = drainage = schedule.drainage(interval.times[0])
 
         self.constrained = discretization.supported | drainage.domain.inactive
-        self.constrained[list(schedule.pushed.values())] = True
-        if leg.water is FlowRegime.UNDRAINED:
+        self.constrained[list(schedule.displaced_plates.values())] = True
+        if interval.regime is FlowRegime.UNDRAINED:
             self.constrained[discretization.dofs.pressures] |= drainage.free_draining
         else:
             self.constrained[discretization.dofs.pressures] |= drainage.drained | (
-                leg.water is FlowRegime.DRAINED
+                interval.regime is FlowRegime.DRAINED
             )
-        # How far the held values start from where they should be. It is closed along the way.
+        # How far the prescribed values start from where they should be. It is closed along the way.
         self._gap = np.zeros(len(origin))
         if not self.flows:
             self._gap = self.constrained * (
-                origin - self._prescribed_values(schedule.start, leg.controls[0])
+                origin - self._prescribed_values(schedule.start, interval.controls[0])
             )
-        self.is_steady = not self._gap.any() and bool((leg.controls == leg.controls[0]).all())
+        self.is_steady = not self._gap.any() and bool(
+            (interval.controls == interval.controls[0]).all()
+        )
 
     def stops(self) -> list[tuple[float, float]]:
         """The position and the time of each time that steps must land on, and of the end."""
@@ -63,9 +65,11 @@ class LoadPath:
 
         Permeability is taken from the guess. That keeps the order, and spares the iterations.
         """
-        controls = np.array([np.interp(position, self._knots, one) for one in self._leg.controls.T])
+        controls = np.array(
+            [np.interp(position, self._knots, one) for one in self._interval.controls.T]
+        )
         pressures = controls[: len(self._discretization.problem.loads)].copy()
-        pressures[list(self._schedule.pushed)] = 0.0
+        pressures[list(self._schedule.displaced_plates)] = 0.0
         first, last = self._schedule.body_forces
         ratio = size / last_size if last_size else 0.0
         return Step(
@@ -83,10 +87,10 @@ class LoadPath:
 
     def _prescribed_values(self, state: State, controls: Floats) -> Floats:
         discretization, values = self._discretization, self.origin.copy()
-        for load, plate in self._schedule.pushed.items():
+        for load, plate in self._schedule.displaced_plates.items():
             values[plate] = -controls[load]
         drain_pressures = controls[len(discretization.problem.loads) : -1]
-        if self._leg.water is FlowRegime.DRAINED:
+        if self._interval.regime is FlowRegime.DRAINED:
             pressures = self.drainage.steady_pressures(state, drain_pressures)
         else:
             pressures = self.drainage.prescribed_pressures(drain_pressures)

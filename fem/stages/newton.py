@@ -51,7 +51,7 @@ class Newton:
             LINEAR_RESIDUAL_TOLERANCE if discretization.is_linear else RESIDUAL_TOLERANCE,
             discretization.problem.tolerance / 5,
         )
-        self._stiffness_at: tuple[State, ElementModuli] | None = None
+        self._moduli_at: tuple[State, ElementModuli] | None = None
 
     @cached_property
     def _energy_at_rest(self) -> float:
@@ -61,42 +61,42 @@ class Newton:
         compliance = discretization.element_volumes @ (1 / moduli)
         return float(np.abs(discretization.initial.stress).max() * np.sqrt(compliance))
 
-    def stiffness(self, state: State) -> ElementModuli:
-        known = self._stiffness_at
+    def moduli(self, state: State) -> ElementModuli:
+        known = self._moduli_at
         if (
             known is None
             or known[0].absent != state.absent
             or not (self.discretization.is_linear or known[0].stress is state.stress)
         ):
-            known = self._stiffness_at = state, ElementModuli(self.discretization, state)
+            known = self._moduli_at = state, ElementModuli(self.discretization, state)
         return known[1]
 
     def solve(self, start: State, step: Step, guess: Floats | None = None) -> State:
         """The state at the end of the step. Raises NoConvergenceError."""
-        equations = StepEquations(self.discretization, start, self.stiffness(start), step)
-        # An iterate that overflows is refused by its misfit.
+        equations = StepEquations(self.discretization, start, self.moduli(start), step)
+        # An iterate that overflows is refused by its residual norm.
         with np.errstate(all="ignore"):
             if guess is None:
                 guess = self._first_guess(equations)
-            return self._iterate(
+            return self._converge(
                 equations, np.where(step.constrained, step.prescribed_values, guess)
             )
 
     def _first_guess(self, equations: StepEquations) -> Floats:
-        """The elastic answer, which spreads any movement of held nodes into the ground."""
+        """The elastic answer, which spreads any movement of constrained nodes into the ground."""
         start, step = equations.start, equations.step
         gap = np.where(step.constrained, step.prescribed_values - start.values, 0.0)
         if not gap.any() and self.discretization.is_linear:
             return start.values
-        trial = equations.trial(start.values)
+        trial = equations.evaluate(start.values)
         entries = equations.jacobian(trial)
         load = -trial.residual - self.discretization.pattern.times(entries, gap)
         length = 1e-3 * float(np.linalg.norm(equations.weights * load))
-        aim = LinearTolerance(equations.weights, np.empty((0, len(load))), length)
-        return start.values + gap + self._direction(equations, trial, entries, load, aim)
+        goal = LinearTolerance(equations.weights, np.empty((0, len(load))), length)
+        return start.values + gap + self._direction(equations, trial, entries, load, goal)
 
-    def _iterate(self, equations: StepEquations, guess: Floats) -> State:
-        trial = equations.trial(guess)
+    def _converge(self, equations: StepEquations, guess: Floats) -> State:
+        trial = equations.evaluate(guess)
         if trial.residual_norm == np.inf:
             raise _failure(equations, trial, "the stresses grew beyond any number")
         if trial.residual_norm == 0:
@@ -120,7 +120,7 @@ class Newton:
             load = -trial.residual
             if trial.residual_norm <= allowed.residual_norm:
                 # Only a sum is out. A whole move would switch points in and out of yield for ever.
-                load = equations.summed_part(load)
+                load = equations.balance_part(load)
             elif setbacks > 4:
                 break
         raise _failure(equations, trial, "the forces could not be brought into balance")
@@ -128,8 +128,8 @@ class Newton:
     def _improved(
         self, equations: StepEquations, trial: Iterate, load: Floats, allowed: Errors
     ) -> Iterate:
-        aim = self._aim(equations, load, allowed)
-        direction = self._direction(equations, trial, equations.jacobian(trial), load, aim)
+        goal = self._linear_tolerance(equations, load, allowed)
+        direction = self._direction(equations, trial, equations.jacobian(trial), load, goal)
         return _search(equations, trial, direction, max(trial.residual_norm, allowed.residual_norm))
 
     def _polish(self, equations: StepEquations, trial: Iterate) -> Iterate:
@@ -151,9 +151,10 @@ class Newton:
         return is_noise or all(error <= most for error, most in zip(errors, allowed, strict=True))
 
     def _energy(self, trial: Iterate) -> float:
-        """What misfits count against. Creep needs no change of stress: those at rest drive it."""
+        """The scale of residuals. Creep needs no change of stress: those at rest drive it."""
         return max(
-            trial.balance.energy_scale, 0.01 * self._energy_at_rest * self.discretization.is_viscous
+            trial.balance.energy_scale,
+            0.01 * self._energy_at_rest * self.discretization.is_viscous,
         )
 
     def _allowed(self, equations: StepEquations, trial: Iterate, share: float) -> Errors:
@@ -166,7 +167,9 @@ class Newton:
             BALANCE_TOLERANCE * balance.water_scale + float(noise.sum()),
         )
 
-    def _aim(self, equations: StepEquations, load: Floats, allowed: Errors) -> LinearTolerance:
+    def _linear_tolerance(
+        self, equations: StepEquations, load: Floats, allowed: Errors
+    ) -> LinearTolerance:
         """The sums that must balance are mostly linear, so the linear solve sees to them."""
         reach = STRICTEST_SOLVE if self.discretization.is_linear else ROUGHEST_SOLVE
         size = float(np.linalg.norm(equations.weights * load))
@@ -184,14 +187,14 @@ class Newton:
         trial: Iterate,
         entries: Floats,
         load: Floats,
-        aim: LinearTolerance,
+        goal: LinearTolerance,
     ) -> Floats:
         self.iterations += 1
         soft, factorizations = equations.soft_points(trial), self.linear.factorizations
         if soft.mean() > MOST_SOFT or (soft & ~self._soft_in_factors).mean() > MOST_NEWLY_SOFT:
-            self.linear.forget()
+            self.linear.discard_factors()
         try:
-            direction = self.linear.solve(entries, load, aim)
+            direction = self.linear.solve(entries, load, goal)
         except SingularMatrixError:
             raise _failure(equations, trial, "the equations have no solution") from None
         if self.linear.factorizations > factorizations:
@@ -200,11 +203,11 @@ class Newton:
 
 
 def _search(equations: StepEquations, trial: Iterate, direction: Floats, bound: float) -> Iterate:
-    """The longest share of the direction whose misfit is under `bound`, or else the best tried."""
+    """The longest share of the direction with a residual under `bound`, or else the best."""
     best = None
     for halvings in range(MAX_HALVINGS + 1):
         share = 0.5**halvings
-        tried = equations.trial(trial.values + share * direction)
+        tried = equations.evaluate(trial.values + share * direction)
         if tried.residual_norm <= (1 - 1e-4 * share) * bound:
             return tried
         if best is None or tried.residual_norm < best.residual_norm:

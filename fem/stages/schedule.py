@@ -1,4 +1,4 @@
-"""What a stage imposes against time, cut into legs over each of which it is smooth."""
+"""What a stage imposes against time, cut into load intervals in which it is smooth."""
 
 from enum import Enum
 from itertools import pairwise
@@ -9,7 +9,7 @@ import numpy as np
 from clayfem.core.arrays import Floats
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations.drainage import Drainage
-from clayfem.fem.stages.construction import final_body_forces, rebuilt
+from clayfem.fem.stages.construction import change_domain, final_body_forces
 from clayfem.fem.state import State
 
 Curve = list[tuple[float, float]]  # time and value; a time that is given twice is a jump
@@ -25,8 +25,8 @@ class FlowRegime(Enum):
 class LoadInterval(NamedTuple):
     """The controls are each load's value, each drain's pressure, and the share that is built."""
 
-    water: FlowRegime
-    times: Floats  # within the stage; all the same where the leg takes no time
+    regime: FlowRegime
+    times: Floats  # within the stage; all the same where the interval takes no time
     controls: Floats  # at each of these times
 
 
@@ -34,7 +34,7 @@ class Schedule:
     def __init__(self, discretization: Discretization, number: int, before: State) -> None:
         problem = discretization.problem
         self.discretization, self.stage = discretization, problem.stages[number]
-        self.start = rebuilt(discretization, before, problem.absent_layers(number + 1))
+        self.start = change_domain(discretization, before, problem.absent_layers(number + 1))
         self.body_forces = (
             self.start.body_forces,
             final_body_forces(discretization, self.start.absent),
@@ -43,7 +43,7 @@ class Schedule:
         self._drainages: dict[tuple[bool, ...], Drainage] = {}
 
         latest = {k: v for stage in problem.stages[: number + 1] for k, v in stage.targets.items()}
-        self.pushed = {  # the unknown of each plate that is held at a settlement
+        self.displaced_plates = {  # the unknown of each plate that is held at a settlement
             load: plate
             for load, plate in discretization.plates.items()
             if (name := problem.loads[load].name) in latest and latest[name].is_settlement
@@ -53,7 +53,7 @@ class Schedule:
             curves.append(self._ramp(old.pressure, new.pressure))
         curves.append(self._ramp(float(self.start is before), 1.0))
         self.loading_time = min(max(curve[-1][0] for curve in curves), self.stage.duration)
-        self.legs = self._legs(curves)
+        self.intervals = self._intervals(curves)
 
     def drainage(self, elapsed: float) -> Drainage:
         """As it is just after this time in the stage."""
@@ -90,13 +90,15 @@ class Schedule:
             self.stage.targets.get(self.discretization.problem.loads[load].name),
         )
         now = (
-            -state.values[self.pushed[load]] if load in self.pushed else state.load_pressures[load]
+            -state.values[self.displaced_plates[load]]
+            if load in self.displaced_plates
+            else state.load_pressures[load]
         )
         if target is None:
             return [(0.0, now)]
         return [(0.0, now), *target.table] if target.table else self._ramp(now, target.value)
 
-    def _legs(self, curves: list[Curve]) -> list[LoadInterval]:
+    def _intervals(self, curves: list[Curve]) -> list[LoadInterval]:
         stage, is_given = self.stage, self.discretization.problem.step_times is not None
         breaks = [wait for wait in self._installations() if 0 < wait < stage.duration]
         kinks = [time for curve in curves for time, _ in curve if time < stage.duration]
@@ -112,19 +114,21 @@ class Schedule:
         ends = np.flatnonzero(
             jumps | np.isin(times, [0.0, *breaks, stage.duration]) | (not is_given)
         )
-        legs = []
+        intervals = []
         for first, last in pairwise([*ends, None]):
             assert first is not None
             now = times[[first, first]]
             if jumps[first]:
-                legs.append(LoadInterval(instant, now, np.array([arriving[first], leaving[first]])))
+                intervals.append(
+                    LoadInterval(instant, now, np.array([arriving[first], leaving[first]]))
+                )
             if last is None:
                 break
             if not (stage.drained or is_given):
-                legs.append(LoadInterval(FlowRegime.OPENING, now, leaving[[first, first]]))
+                intervals.append(LoadInterval(FlowRegime.OPENING, now, leaving[[first, first]]))
             controls = np.vstack([leaving[first:last], arriving[last]])
-            legs.append(LoadInterval(timed, times[first : last + 1], controls))
-        return legs
+            intervals.append(LoadInterval(timed, times[first : last + 1], controls))
+        return intervals
 
 
 def _limits(curve: Curve, times: Floats) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""Steps along a segment: chosen under error control, or at the user's times."""
+"""Steps along a load path: chosen under error control, or at the user's times."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -21,8 +21,8 @@ SMALLEST_CONTROLLED_STEP = 1e-4
 SMALLEST_STEP = 1e-6
 MAX_CUTS = 12
 
-# Of the unknowns' values: positive until the segment is to end.
-Remainder = Callable[[Floats], float]
+# Of the unknowns' values: positive until the stage is to end.
+StopMargin = Callable[[Floats], float]
 
 
 class StepEnd(NamedTuple):
@@ -32,7 +32,7 @@ class StepEnd(NamedTuple):
 
 @dataclass
 class StepHistory:
-    """All that the next step along a segment depends on, but for the state."""
+    """All that the next step along a load path depends on, but for the state."""
 
     positions: list[float] = field(default_factory=list)  # the last three
     values: list[Floats] = field(default_factory=list)  # at each of them
@@ -54,95 +54,98 @@ class TimeStepper:
         self._creep_stress = (
             0.01 * _size(self.discretization.initial.stress) * self.discretization.is_viscous
         )
-        self.is_midway = False  # through a move of several steps, which a pace cannot describe
-        self.moves: list[float] = []  # where each ended, as a share of the latest segment
+        self.is_midway = False  # through a move of several steps, which its history cannot describe
+        self.moves: list[float] = []  # where each ended, as a share of the latest path
 
     def automatic(
         self,
-        segment: LoadPath,
+        path: LoadPath,
         state: State,
         tolerance: float,
-        pace: StepHistory | None = None,
-        remainder: Remainder | None = None,
+        past: StepHistory | None = None,
+        margin: StopMargin | None = None,
         planned: Sequence[float] = (),
     ) -> Iterator[State]:
         """BDF2, with the local error of displacement and pore pressure kept under `tolerance`.
 
         `planned` is the `moves` of a similar run, which are then made whatever their error.
         """
-        pace, self.moves = pace or StepHistory(), []
-        if self.discretization.is_linear and not segment.flows:
-            yield from self.prescribed(segment, state, pace)
+        past, self.moves = past or StepHistory(), []
+        if self.discretization.is_linear and not path.flows:
+            yield from self.prescribed(path, state, past)
             return
-        if not pace.positions:
-            pace.add(StepEnd(0.0, state))
-            pace.size = self._first_size(segment, state)
-        for stop, time in segment.stops():
-            while not pace.is_over and pace.positions[-1] < stop:
-                steps = self._move(segment, state, tolerance, pace, stop, planned)
-                self.moves.append(steps[-1].position / segment.length)
-                pace.is_over = steps[-1].position == segment.length
-                if remainder and remainder(steps[-1].state.values) <= 0:
-                    steps, pace.is_over = self._land(segment, state, pace, steps, remainder), True
+        if not past.positions:
+            past.add(StepEnd(0.0, state))
+            past.size = self._first_size(path, state)
+        for stop, time in path.stops():
+            while not past.is_over and past.positions[-1] < stop:
+                steps = self._move(path, state, tolerance, past, stop, planned)
+                self.moves.append(steps[-1].position / path.length)
+                past.is_over = steps[-1].position == path.length
+                if margin and margin(steps[-1].state.values) <= 0:
+                    steps, past.is_over = (
+                        self._land(path, state, past, steps, margin),
+                        True,
+                    )
                 for step in steps:
-                    pace.add(step)
+                    past.add(step)
                     self.is_midway = step is not steps[-1]
-                    now = time if step.position == stop else segment.time_at(step.position)
-                    state = self._accept(step.state, now, pace.is_over and not self.is_midway)
+                    now = time if step.position == stop else path.time_at(step.position)
+                    state = self._accept(step.state, now, past.is_over and not self.is_midway)
                     yield state
 
-    def prescribed(self, segment: LoadPath, state: State, pace: StepHistory) -> Iterator[State]:
+    def prescribed(self, path: LoadPath, state: State, past: StepHistory) -> Iterator[State]:
         """One backward-Euler step to each stop. A step that fails is split."""
-        position = pace.positions[-1] if pace.positions else 0.0
-        for stop, time in segment.stops():
+        position = past.positions[-1] if past.positions else 0.0
+        for stop, time in path.stops():
             ends = [stop] if stop > position else []
             while ends:
                 size = ends[-1] - position
                 try:
-                    state = self._euler_step(segment, state, pace, ends[-1], size)
+                    state = self._euler_step(path, state, past, ends[-1], size)
                 except NoConvergenceError:
                     if len(ends) > MAX_CUTS or size < SMALLEST_STEP * position:
                         raise
                     ends.append(position + size / 2)
-                    self.added_steps += segment.duration > 0
+                    self.added_steps += path.duration > 0
                     continue
                 position = ends.pop()
-                pace.add(StepEnd(position, state))
+                past.add(StepEnd(position, state))
                 self.is_midway = bool(ends)
-                now = segment.time_at(position) if ends else time
-                state = self._accept(state, now, position == segment.length)
+                now = path.time_at(position) if ends else time
+                state = self._accept(state, now, position == path.length)
                 yield state
 
     def _euler_step(
-        self, segment: LoadPath, state: State, pace: StepHistory, end: float, size: float
+        self, path: LoadPath, state: State, past: StepHistory, end: float, size: float
     ) -> State:
         # Steps that are even, or grow evenly, each change about as much as the last.
-        if len(pace.positions) > 1 and 0.7 < size / np.diff(pace.positions)[-1] < 2:
-            guess = 2 * state.values - pace.values[-2]
+        if len(past.positions) > 1 and 0.7 < size / np.diff(past.positions)[-1] < 2:
+            guess = 2 * state.values - past.values[-2]
             with suppress(NoConvergenceError):
-                return self.newton.solve(state, segment.step(state, end, size, None, guess), guess)
-        return self.newton.solve(state, segment.step(state, end, size))
+                return self.newton.solve(state, path.step(state, end, size, None, guess), guess)
+        return self.newton.solve(state, path.step(state, end, size))
 
     def _move(
         self,
-        segment: LoadPath,
+        path: LoadPath,
         state: State,
         tolerance: float,
-        pace: StepHistory,
+        past: StepHistory,
         stop: float,
         planned: Sequence[float],
     ) -> list[StepEnd]:
         """The next accepted steps toward `stop`. Sets the size of the one after."""
-        position, size, cuts = pace.positions[-1], pace.size, 0
+        position, size, cuts = past.positions[-1], past.size, 0
         remaining = stop - position
-        ahead = (share * segment.length - position for share in planned)
+        ahead = (share * path.length - position for share in planned)
         plan = next((size for size in ahead if size > 1e-9 * position), None)
         while True:
             size = plan or size
             size = remaining if size >= 0.999 * remaining else plan or min(size, remaining / 2)
             end = stop if size == remaining else position + size
             try:
-                steps, error = self._attempt(segment, state, pace, end)
+                steps, error = self._attempt(path, state, past, end)
             except NoConvergenceError:
                 size, cuts, plan = CUT * size, cuts + 1, None
                 if cuts > MAX_CUTS or size < SMALLEST_STEP * position:
@@ -154,61 +157,61 @@ class TimeStepper:
                 size, cuts = size * max(change, 0.1), cuts + 1
                 continue
             growth = min(max(change, 0.7) * len(steps), 1.0 if cuts else MAX_GROWTH)
-            pace.size = size / len(steps) * growth
+            past.size = size / len(steps) * growth
             if not cuts:
-                pace.size = max(pace.size, min(SMALLEST_CONTROLLED_STEP * end, MAX_GROWTH * size))
+                past.size = max(past.size, min(SMALLEST_CONTROLLED_STEP * end, MAX_GROWTH * size))
             return steps
 
     def _land(
         self,
-        segment: LoadPath,
+        path: LoadPath,
         state: State,
-        pace: StepHistory,
+        past: StepHistory,
         beyond: list[StepEnd],
-        remainder: Remainder,
+        margin: StopMargin,
     ) -> list[StepEnd]:
-        """The steps that end just as the remainder reaches zero."""
+        """The steps that end just as the margin reaches zero."""
         from scipy.optimize import brentq
 
-        first, last = pace.positions[-1], beyond[-1].position
+        first, last = past.positions[-1], beyond[-1].position
         tried = {first: [StepEnd(first, state)], last: beyond}
 
         def left_at(end: float) -> float:
             if end not in tried:
-                tried[end] = self._attempt(segment, state, pace, end)[0]
-            return remainder(tried[end][-1].state.values)
+                tried[end] = self._attempt(path, state, past, end)[0]
+            return margin(tried[end][-1].state.values)
 
         brentq(left_at, first, last, xtol=1e-5 * (last - first), disp=False)
         return tried[min(end for end in list(tried) if left_at(end) <= 0)]
 
     def _accept(self, state: State, time: float, is_last: bool) -> State:
         self.peaks = np.maximum(self.peaks, self._sizes(state.values))
-        return replace(state, time=time, ends_segment=is_last)
+        return replace(state, time=time, ends_interval=is_last)
 
     def _attempt(
-        self, segment: LoadPath, state: State, pace: StepHistory, end: float
+        self, path: LoadPath, state: State, past: StepHistory, end: float
     ) -> tuple[list[StepEnd], float]:
         """The steps to `end`, and the relative error that they add."""
 
         def solve(
             start: State, end: float, size: float, last: float | None, guess: Floats | None
         ) -> State:
-            return self.newton.solve(start, segment.step(start, end, size, last, guess), guess)
+            return self.newton.solve(start, path.step(start, end, size, last, guess), guess)
 
-        if len(pace.positions) == 1:
+        if len(past.positions) == 1:
             # With no past to extrapolate, two half steps are held against a whole one.
             half = solve(state, end / 2, end / 2, None, None)
             halves = solve(half, end, end / 2, end / 2, 2 * half.values - state.values)
             steps = [StepEnd(end / 2, half), StepEnd(end, halves)]
             error = halves.values - solve(state, end, end, None, halves.values).values
         else:
-            before, last, size = np.diff([*pace.positions, end]).tolist()
-            predicted = _extrapolate(pace, end)
+            before, last, size = np.diff([*past.positions, end]).tolist()
+            predicted = _extrapolate(past, end)
             steps = [StepEnd(end, solve(state, end, size, last, predicted))]
             # The step's error and the parabola's are known multiples of one third derivative.
             share = size * (size + last) / ((2 * size + last) * (size + last + before))
             error = share * (steps[0].state.values - predicted)
-        scales = self._scales(segment, steps[-1])
+        scales = self._scales(path, steps[-1])
         return steps, float(np.max(self._sizes(error) / np.maximum(scales, 1e-300)))
 
     def _sizes(self, values: Floats) -> Floats:
@@ -216,29 +219,29 @@ class TimeStepper:
         dofs = self.discretization.dofs
         return np.array([_size(values[dofs.displacements]), _size(values[dofs.pressures])])
 
-    def _scales(self, segment: LoadPath, reached: StepEnd) -> Floats:
+    def _scales(self, path: LoadPath, reached: StepEnd) -> Floats:
         """What errors are measured against: the peaks so far, or those that the ramp leads to."""
         discretization, state = self.discretization, reached.state
         sizes = self._sizes(state.values)
-        if not segment.is_steady:
-            ahead = min(segment.length / reached.position, 100.0) - 1
-            sizes += ahead * self._sizes(state.values - segment.origin)
+        if not path.is_steady:
+            ahead = min(path.length / reached.position, 100.0) - 1
+            sizes += ahead * self._sizes(state.values - path.origin)
         # Undrained ground may not move, and drained ground has no pressure. Neither is an error.
         volume = discretization.element_volumes.sum()
         floors = [
-            0.1 * state.balance.water_scale / volume * discretization.problem.mesh.extent.min(),
+            0.1 * state.balance.water_scale / volume * discretization.mesh.extent.min(),
             max(0.1 * _size(state.stress - discretization.initial.stress), self._creep_stress),
         ]
         return np.asarray(np.maximum(np.maximum(self.peaks, sizes), floors))
 
-    def _first_size(self, segment: LoadPath, start: State) -> float:
+    def _first_size(self, path: LoadPath, start: State) -> float:
         """Short against the ramp, and against the time in which today's pressures drain."""
-        size = segment.length / 10
-        if not segment.flows:
-            return segment.length if segment.is_steady else size
-        step, pressures = segment.step(start, 0.0, 0.0), self.discretization.dofs.pressures
+        size = path.length / 10
+        if not path.flows:
+            return path.length if path.is_steady else size
+        step, pressures = path.step(start, 0.0, 0.0), self.discretization.dofs.pressures
         rates = step.seepage.outflows(start.values, step.drain_pressures)[pressures]
-        capacity, free = self.newton.stiffness(start).capacity, ~segment.constrained[pressures]
+        capacity, free = self.newton.moduli(start).capacity, ~path.constrained[pressures]
         excess = start.values[pressures]
         stored = capacity @ np.maximum(abs(excess), abs(step.drain_pressures).max(initial=0.0))
         draining = np.abs(rates) @ free
@@ -250,8 +253,8 @@ def _size(values: Floats) -> float:
     return float(np.mean(np.square(np.square(values))) ** 0.25)
 
 
-def _extrapolate(pace: StepHistory, position: float) -> Floats:
+def _extrapolate(past: StepHistory, position: float) -> Floats:
     """The parabola through the last three states."""
-    (t0, t1, t2), (v0, v1, v2) = pace.positions, pace.values
+    (t0, t1, t2), (v0, v1, v2) = past.positions, past.values
     early, late = (v1 - v0) / (t1 - t0), (v2 - v1) / (t2 - t1)
     return v2 + (position - t2) * (late + (position - t1) * (late - early) / (t2 - t0))

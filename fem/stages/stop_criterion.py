@@ -22,12 +22,11 @@ class StopCriterion:
         """`watched` is the elements that count; `final` is each corner's long-term pressure."""
         self._until, self._final, self._pressures = until, final, discretization.dofs.pressures
         if probe := until.probe:
-            is_triangle = discretization.problem.mesh.is_triangle[probe.elements[:1]]
+            is_triangle = discretization.mesh.is_triangle[probe.elements[:1]]
             self.corners = discretization.corners[probe.elements[0]]
             self._weights = by_shape(is_triangle, lambda shape: shape.linear(probe.local[0]))[0]
         else:
-            shares = watched[:, None] * discretization.corner_volumes
-            volumes = np.bincount(discretization.corners.ravel(), shares.ravel())
+            volumes = discretization.node_volumes(watched)
             self.corners = until.corners[volumes[until.corners] > 0]
             self._weights = volumes[self.corners] / volumes[self.corners].sum()
 
@@ -39,11 +38,11 @@ class StopCriterion:
         """What has to fall, in kPa."""
         return self._measure(values[self._pressures])
 
-    def aim(self, when_loaded: float) -> float:
+    def threshold(self, measure_when_loaded: float) -> float:
         """What the measure must fall to, from what it was when the loading was complete."""
         if self._until.consolidation is None:
             return self._until.pressure or 0.0
-        return (1 - self._until.consolidation) * when_loaded
+        return (1 - self._until.consolidation) * measure_when_loaded
 
     def _measure(self, pressures: Floats) -> float:
         own = pressures[self.corners]

@@ -9,12 +9,14 @@ import numpy as np
 from clayfem.core.errors import blamed_on
 from clayfem.core.parameters import ParameterError, known_as
 from clayfem.fem.discretization import Discretization
+from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.mesh.mesh import Mesh
 from clayfem.fem.problem import Probe, Problem, point_text
 from clayfem.inputs.build.boundaries import reach
 from clayfem.inputs.build.cautions import cautions
 from clayfem.inputs.build.conditions import Conditions
 from clayfem.inputs.build.drains import drain_field
+from clayfem.inputs.build.earlier_run import EarlierRun
 from clayfem.inputs.build.layers import Layers, check_materials
 from clayfem.inputs.build.stages import with_stages
 from clayfem.inputs.build.unit_slips import unit_slips
@@ -43,16 +45,26 @@ class Case:
         return self.document.beside(self.file.mesh.file) if self.file.mesh.file else None
 
 
-def read_case(source: Source | Document, overrides: Mapping[str, object] | None = None) -> Case:
-    """Read, validate and mesh. Nothing is solved: `prepare_case` makes a case ready to run."""
+def read_case(
+    source: Source | Document,
+    overrides: Mapping[str, object] | None = None,
+    earlier: EarlierRun | None = None,
+) -> Case:
+    """Read, validate and mesh. Nothing is solved: `prepare_case` makes a case ready to run.
+
+    The input must continue the `earlier` run, if there is one, and takes its mesh.
+    """
     document = read_document(source, overrides)
     with blamed_on(document.source, document.data):
         file = validate(RunFile, document.data)
         check_materials(file)
+        if earlier:
+            earlier.check_file(file)
         places = {kind: [one.name for one in getattr(file, kind)] for kind in ("probe", "load")}
         measurements = read_measurements(file.measured, document, places, file.water.unit_weight)
-        layers = Layers(file, _mesh(file, document))
+        layers = Layers(file, _mesh(file, document, earlier))
         conditions = Conditions(file, layers.mesh)
+        level = layers.top if file.water.table is None else file.water.table
         problem = Problem(
             mesh=layers.mesh,
             axisymmetric=file.geometry == "axisymmetric",
@@ -63,21 +75,25 @@ def read_case(source: Source | Document, overrides: Mapping[str, object] | None 
             loads=conditions.loads,
             stages=(),
             probes=_probes(file, layers),
-            water_unit_weight=file.water.unit_weight,
-            water_table=layers.top if file.water.table is None else file.water.table,
+            water=Groundwater(file.water.unit_weight, level),
             surcharge=file.initial.surcharge,
             tolerance=file.solver.tolerance,
             step_times=file.solver.times,
             output_times=file.output.times,
         )
-        discretization = Discretization(with_stages(problem, file, document, layers.named))
-    doubts = (*unit_slips(file, discretization.problem, document.data), *cautions(discretization))
+        problem = with_stages(problem, file, document, layers.named)
+        if earlier:
+            earlier.check_load_tables(problem)
+        discretization = Discretization(problem)
+    doubts = (*unit_slips(file, problem, document.data), *cautions(discretization))
     warnings = (*layers.warnings, *conditions.warnings, *doubts)
     return Case(document, file, discretization, warnings, measurements)
 
 
-def _mesh(file: RunFile, document: Document) -> Mesh:
+def _mesh(file: RunFile, document: Document, earlier: EarlierRun | None) -> Mesh:
     table = file.mesh
+    if earlier and table.file is None:
+        return earlier.mesh
     if table.file is None:
         mesh = generate_mesh(file)
     else:
@@ -87,7 +103,7 @@ def _mesh(file: RunFile, document: Document) -> Mesh:
     )
     for _ in range(table.refine):
         mesh = mesh.refined()
-    return mesh
+    return earlier.matched(mesh) if earlier else mesh
 
 
 def _probes(file: RunFile, layers: Layers) -> tuple[Probe, ...]:

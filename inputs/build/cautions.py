@@ -19,9 +19,9 @@ def cautions(discretization: Discretization) -> Iterator[str]:
     for name, weight in {
         layer.material: layer.unit_weight
         for layer in problem.layers
-        if discretization.geometry.positions[layer.elements, :, 1].min() < problem.water_table
+        if problem.water.submerges(discretization.geometry.positions[layer.elements]).any()
     }.items():
-        if weight < 0.999 * problem.water_unit_weight:
+        if weight < 0.999 * problem.water.unit_weight:
             yield (
                 f"material.{name}.unit_weight: {weight:g} kN/m3 is lighter than water, so the "
                 "ground floats. Give the saturated unit weight, not the submerged one."
@@ -56,8 +56,8 @@ def _construction(problem: Problem) -> Iterator[str]:
     for stage in problem.stages:
         for number in stage.remove:
             layer = problem.layers[number]
-            lowest = mesh.nodes[mesh.cells[layer.elements], 1].min()
-            if not layer.is_fill and lowest < problem.water_table - mesh.round_off:
+            nodes = mesh.nodes[mesh.cells[layer.elements]] + mesh.round_off
+            if not layer.is_fill and problem.water.submerges(nodes).any():
                 yield (
                     f'{stage.key}.remove: "{layer.name}" reaches below the water table, and '
                     "the hole is taken to fill with water up to it. For a dry hole, take the "

@@ -97,7 +97,7 @@ def unit_slips(file: RunFile, problem: Problem, data: Mapping[str, Any]) -> Iter
 def _brief_stages(file: RunFile, problem: Problem, written: list[dict[str, Any]]) -> Iterator[str]:
     height = problem.mesh.extent[1]
     slowest = min(max(layer.permeability or (1.0,)) for layer in problem.layers)
-    rate = slowest * _USUAL_MODULUS / problem.water_unit_weight / height**2
+    rate = slowest * _USUAL_MODULUS / problem.water.unit_weight / height**2
     doubt = f"is too short for {height:.3g} m of ground to drain"
     for index, (stage, entry) in enumerate(zip(file.stage, written, strict=True)):
         for key, time in (("duration", stage.duration), ("ramp", stage.ramp or 0.0)):

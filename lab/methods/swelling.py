@@ -10,6 +10,7 @@ from clayfem.lab.methods.assumptions import SourcedValues
 from clayfem.lab.methods.compression import Compression
 from clayfem.lab.methods.curve import CompressionCurve
 from clayfem.lab.methods.fitting import StraightLine
+from clayfem.models.clay.critical_state import horizontal_after_swelling
 
 # Variable kappa is worth having where its end is this many times its start.
 MARKED_GROWTH = 1.5
@@ -58,8 +59,8 @@ def mean_stress(
     if curve.mean_stress is not None:
         return curve.mean_stress
     past = np.maximum(curve.past_stress, yield_stress)
-    horizontal = k0_nc * past - poisson / (1 - poisson) * (past - curve.stress)
-    return np.asarray((curve.stress + 2 * np.maximum(horizontal, k0_nc * curve.stress)) / 3)
+    horizontal = horizontal_after_swelling(curve.stress, past, k0_nc, poisson / (1 - poisson))
+    return np.asarray((curve.stress + 2 * horizontal) / 3)
 
 
 def lateral_constants(curve: CompressionCurve, compression: Compression) -> SourcedValues:

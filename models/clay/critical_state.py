@@ -22,22 +22,30 @@ from clayfem.models.law import (
 
 # Clay that has dilated to nothing keeps these shares of p'c0, so that logarithms stay finite.
 LEAST_P, LEAST_P_C = 1e-12, 1e-9
-# Below this share of p'c0 a slack makes up the stiffness, or its nodes would drift away.
-SPENT = 1e-4
+# Below this share of p'c0 a stabilizing stress gives stiffness, or the nodes would drift.
+STRESSLESS = 1e-4
 # A stress that round-off has left this far outside the yield surface is on it.
 YIELD_TOLERANCE = 1e-11
 
 
-class Clay(NamedTuple):
+class ClayConstants(NamedTuple):
     swelling: float  # kappa / (1 + e0)
     hardening: float  # (lambda - kappa) / (1 + e0)
     critical_ratio: float
     shear_ratio: float  # 3G / K
 
 
-class Place(NamedTuple):
-    ocr: Floats  # the yield surface's size over that of its like through the stress
+class YieldPosition(NamedTuple):
+    ocr: Floats  # p'c / p'eq, where p'eq is the size of the surface through the stress
     contraction: Floats  # positive where flow would compact the clay
+
+
+def horizontal_after_swelling(
+    vertical: Floats, past_vertical: Floats, k0_nc: float, elastic_k0: float
+) -> Floats:
+    """The horizontal stress after elastic swelling from the K0 line, and never below that line."""
+    rebound = elastic_k0 * (past_vertical - vertical)
+    return np.maximum(k0_nc * past_vertical - rebound, k0_nc * vertical)
 
 
 class CriticalStateClay(SoilLaw):
@@ -71,7 +79,7 @@ class CriticalStateClay(SoilLaw):
         """The state of clay at `p` that once yielded at the past stress. Both hold attraction."""
 
     @abstractmethod
-    def _place_in_yield_surface(self, p: Floats, eta: Floats, state: Floats) -> Place:
+    def _position_in_surface(self, p: Floats, eta: Floats, state: Floats) -> YieldPosition:
         """Where the stress lies, with eta as `tensors.deviator` over p'."""
 
     @abstractmethod
@@ -119,8 +127,8 @@ class CriticalStateClay(SoilLaw):
         return self.M
 
     @property
-    def constants(self) -> Clay:
-        return Clay(
+    def constants(self) -> ClayConstants:
+        return ClayConstants(
             swelling=self.kappa / (1 + self.e0),
             hardening=(self.lambda_ - self.kappa) / (1 + self.e0),
             critical_ratio=self.critical_ratio,
@@ -137,9 +145,8 @@ class CriticalStateClay(SoilLaw):
         return {key: strength[key] for key in self.strength_keys if getattr(self, key) is None}
 
     def horizontal_stress(self, overburden: Overburden) -> Floats:
-        vertical, past_vertical = overburden.vertical, overburden.past_vertical
-        rebound = self._elastic_k0() * (past_vertical - vertical)
-        return np.maximum(self.k0_nc * past_vertical - rebound, self.k0_nc * vertical)
+        vertical, past = overburden.vertical, overburden.past_vertical
+        return horizontal_after_swelling(vertical, past, self.k0_nc, self._elastic_k0())
 
     def initial_state(self, stress: Floats, overburden: Overburden) -> Floats:
         past_vertical = overburden.past_vertical
@@ -153,7 +160,7 @@ class CriticalStateClay(SoilLaw):
         past_p = (1 + 2 * self.k0_nc) / 3 * past_vertical + self.attraction
         state = self._state_at_start(p, past_p, (1 - self.k0_nc) * past_vertical)
         if not self._fits(stress, state):
-            point = int(self._place(stress, state).ocr.argmin())
+            point = int(self._position(stress, state).ocr.argmin())
             vertical, horizontal = stress[point, [tensors.VERTICAL, tensors.RADIAL]]
             raise InitialStateError(
                 point,
@@ -165,7 +172,7 @@ class CriticalStateClay(SoilLaw):
         return state
 
     def outputs(self, stress: Floats, state: Floats, strain: Floats) -> dict[str, Floats]:
-        ocr, contraction = self._place(stress, state)
+        ocr, contraction = self._position(stress, state)
         yielding = np.where(contraction >= 0, YieldState.HARDENING, YieldState.SOFTENING)
         return void_ratio(self.e0, strain) | {
             "ocr": ocr,
@@ -194,22 +201,22 @@ class CriticalStateClay(SoilLaw):
             "on it."
         )
 
-    def _steadied(self, response: StressUpdate, stress: Floats, strain: Floats) -> StressUpdate:
-        """With a slack for clay that began the step at `stress` with next to no stiffness."""
-        least = SPENT * response.state[:, self.state_names.index("p_c0")]
+    def _stabilized(self, response: StressUpdate, stress: Floats, strain: Floats) -> StressUpdate:
+        """With a stabilizing stress where the step began, at `stress`, with next to none."""
+        least = STRESSLESS * response.state[:, self.state_names.index("p_c0")]
         lacking = least - (tensors.mean_stress(stress) + self.attraction)
-        is_spent = lacking > 0
-        if not is_spent.any():
+        is_stressless = lacking > 0
+        if not is_stressless.any():
             return response
-        bulk = lacking[is_spent] / self.constants.swelling
+        bulk = lacking[is_stressless] / self.constants.swelling
         added = (3 * (1 - 2 * self.poisson) * bulk)[:, None, None] * tensors.hooke(self.poisson)
         stabilizing_stress = (
             np.zeros(strain.shape)
             if response.stabilizing_stress is None
             else response.stabilizing_stress
         )
-        response.tangent[is_spent] += added
-        stabilizing_stress[is_spent] += (added @ strain[is_spent, :, None])[..., 0]
+        response.tangent[is_stressless] += added
+        stabilizing_stress[is_stressless] += (added @ strain[is_stressless, :, None])[..., 0]
         return response._replace(stabilizing_stress=stabilizing_stress)
 
     def _mend(self, overburden: Overburden, state: Floats) -> str:
@@ -224,12 +231,12 @@ class CriticalStateClay(SoilLaw):
         return f"Give a k0 from {min(fitting):g} to {max(fitting):g}, or change ocr or pop."
 
     def _fits(self, stress: Floats, state: Floats) -> bool:
-        return bool(self._place(stress, state).ocr.min() >= 1 - 1e-9)
+        return bool(self._position(stress, state).ocr.min() >= 1 - 1e-9)
 
     def _elastic_k0(self) -> float:
         """The change in horizontal stress over that in vertical, in one-dimensional swelling."""
         return self.poisson / (1 - self.poisson)
 
-    def _place(self, stress: Floats, state: Floats) -> Place:
+    def _position(self, stress: Floats, state: Floats) -> YieldPosition:
         p = np.maximum(tensors.mean_stress(stress) + self.attraction, LEAST_P * state[:, 0])
-        return self._place_in_yield_surface(p, tensors.deviator(stress) / p[:, None], state)
+        return self._position_in_surface(p, tensors.deviator(stress) / p[:, None], state)

@@ -13,10 +13,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from clayfem.postprocess.files.migrations import MIGRATIONS
 from clayfem.postprocess.frames import ResultsError
 
 CHECKPOINT = "checkpoint.npz"
-CHECKPOINT_FORMAT = 1
+CHECKPOINT_FORMAT = 2
+# What using the content of a damaged checkpoint may raise.
+MISSHAPEN = LookupError, TypeError, ValueError, AttributeError
 
 
 def write_checkpoint(path: Path, content: Mapping[str, Any]) -> None:
@@ -34,7 +37,7 @@ def write_checkpoint(path: Path, content: Mapping[str, Any]) -> None:
 
 
 def read_checkpoint(path: Path) -> dict[str, Any]:
-    """Raises ResultsError."""
+    """Its content in today's format. Raises ResultsError."""
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
 
@@ -45,7 +48,9 @@ def read_checkpoint(path: Path) -> dict[str, Any]:
             header = arrays["header"].tobytes()
             content: dict[str, Any] = json.loads(header, object_hook=with_arrays)
         is_later = content["format"] > CHECKPOINT_FORMAT
-    except (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile):
+        for number in range(content["format"], CHECKPOINT_FORMAT):
+            content = MIGRATIONS[number](content)
+    except (*MISSHAPEN, OSError, EOFError, zipfile.BadZipFile):
         raise damaged(path) from None
     if is_later:
         raise ResultsError(f"{path}: a later version of clayfem wrote it. Upgrade clayfem.")

@@ -1,9 +1,10 @@
 """record.json: what the report needs beyond the history, the summary and the fields.
 
 Values are in m, s and kPa. A key that is added later needs a default, so that old results open.
+These classes define the format: a field that is renamed keeps its stored name as an alias.
 """
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from clayfem.postprocess.scales import Scale
 
@@ -14,7 +15,9 @@ Point = tuple[float, float]
 
 
 class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, defer_build=True, ser_json_inf_nan="strings")
+    model_config = ConfigDict(
+        frozen=True, defer_build=True, ser_json_inf_nan="strings", serialize_by_alias=True
+    )
 
 
 class GaugeReadings(_Part):
@@ -124,7 +127,7 @@ class RunRecord(_Part):
     setup: Setup
     ground: InitialGround
     # These are empty until the run ends.
-    segment_ends: list[int] = []  # the steps that end a ramp or a stage
+    interval_ends: list[int] = Field(default=[], alias="segment_ends")  # of ramps and stages
     settlement: list[float] = []  # at each step, where the surface settles most
     stress_paths: dict[str, StressPath] = {}
     contacts: dict[str, Contact] = {}

@@ -15,20 +15,19 @@ from clayfem.postprocess.quantities.snapshot import Patch
 
 # Loading counts as undrained, and consolidation as over, within this share.
 SMALL_SHARE = 0.02
+STEP_VALUES = "middle", "greatest", "least", "expelled_water", "pressure_volume", "ends_loading"
 
 
 class Answers:
     """Watches every state, since a peak may fall between the frames of the fields."""
 
     def __init__(self, discretization: Discretization) -> None:
-        self._discretization, self._centre = (
-            discretization,
-            lines_of_interest(discretization.problem)[0],
-        )
+        self._discretization = discretization
+        self._centre = lines_of_interest(discretization.problem)[0]
         self._take_ground(discretization.initial.absent)
         self._peak = {"peak_excess_pore_pressure_kPa": 0.0}
         self._final = np.zeros(len(self._surface))
-        self._steps = array("d")  # six numbers for each
+        self._steps = array("d")  # the STEP_VALUES of each
 
     def add(self, state: State) -> None:
         discretization = self._discretization
@@ -37,7 +36,7 @@ class Answers:
         excess = state.values[discretization.dofs.pressures] * (self._volumes > 0)
         node = int(np.abs(excess).argmax())
         if abs(excess[node]) > abs(self._peak["peak_excess_pore_pressure_kPa"]) + 1e-9:
-            r, z = discretization.problem.mesh.nodes[node].tolist()
+            r, z = discretization.mesh.nodes[node].tolist()
             self._peak = {
                 "peak_excess_pore_pressure_kPa": float(excess[node]),
                 "peak_time_s": float(state.time),
@@ -46,24 +45,29 @@ class Answers:
             }
         rise = state.values[discretization.dofs.of_node[self._surface, 1]]
         self._final = final = 0.0 - rise.round(12)  # what is left out is round-off
-        middle = np.interp(self._centre, discretization.problem.mesh.nodes[self._surface, 0], final)
+        middle = np.interp(self._centre, discretization.mesh.nodes[self._surface, 0], final)
         extremes = middle, final.max(), final.min()
         water = abs(state.expelled), float(self._volumes @ np.abs(excess))
-        self._steps.extend([*extremes, *water, state.ends_segment and not state.is_steady])
+        self._steps.extend([*extremes, *water, state.ends_interval and not state.is_steady])
 
-    def memory(self) -> dict[str, Any]:
-        return {"peak": self._peak, "final": self._final, "steps": np.array(self._steps)}
+    def save(self) -> dict[str, Any]:
+        steps = dict(zip(STEP_VALUES, self._columns(), strict=True))
+        return {"peak": self._peak, "surface_settlement": self._final, "steps": steps}
 
-    def recall(self, memory: dict[str, Any]) -> None:
-        self._peak, self._final = memory["peak"], memory["final"]
-        self._steps = array("d", memory["steps"])
+    def restore(self, stored: dict[str, Any], state: State) -> None:
+        self._take_ground(state.absent)
+        self._peak, self._final = stored["peak"], stored["surface_settlement"]
+        self._steps = array("d", np.ravel([stored["steps"][name] for name in STEP_VALUES], "F"))
+
+    def _columns(self) -> Floats:
+        return np.reshape(self._steps, (-1, len(STEP_VALUES))).T
 
     def curve(self) -> list[float]:
         """The settlement at each step where it ends greatest, or the heave if that is greater.
 
         That place is mostly the middle of the load. If not, each step's greatest stands for it.
         """
-        middle, settlement, heave = np.reshape(self._steps, (-1, 6)).T[:3]
+        middle, settlement, heave = self._columns()[:3]
         greatest = heave if (-heave[-1:] > settlement[-1:]).any() else settlement
         return list(middle if np.allclose(middle[-1:], greatest[-1:], SMALL_SHARE, 0) else greatest)
 
@@ -71,7 +75,7 @@ class Answers:
         curve = np.array(self.curve())
         if len(curve) != len(history["time_s"]):
             return {}
-        r, final = self._discretization.problem.mesh.nodes[self._surface, 0], self._final
+        r, final = self._discretization.mesh.nodes[self._surface, 0], self._final
         size = np.abs(final)
         deepest = int((size >= (1 - 1e-3) * size.max()).argmax())
         return {
@@ -84,13 +88,10 @@ class Answers:
 
     def _take_ground(self, absent: frozenset[int]) -> None:
         """The surface is that of the natural ground, whatever fill lies on it."""
-        discretization, mesh = self._discretization, self._discretization.problem.mesh
-        natural = discretization.problem.present_elements(absent | discretization.initial.absent)
-        volumes = (
-            discretization.corner_volumes * discretization.problem.present_elements(absent)[:, None]
-        )
-        self._absent, self._surface = absent, Patch(mesh.nodes, mesh.cells[natural]).surface
-        self._volumes = np.bincount(mesh.cells[:, :4].ravel(), volumes.ravel())
+        problem, mesh = self._discretization.problem, self._discretization.mesh
+        present = problem.present_elements(absent)
+        self._surface = Patch(mesh.nodes, mesh.cells[present & ~problem.is_fill]).surface
+        self._absent, self._volumes = absent, self._discretization.node_volumes(present)
 
     def _differential(self, r: Floats, final: Floats) -> dict[str, Any]:
         """Under the loads; but one plate settles evenly, so then over the whole surface."""
@@ -108,7 +109,7 @@ class Answers:
 
     def _progress(self, history: Mapping[str, NDArray[Any]], curve: Floats) -> dict[str, Any]:
         times = history["time_s"]
-        expelled, pressure, ends_loading = np.reshape(self._steps, (-1, 6)).T[3:]
+        expelled, pressure, ends_loading = self._columns()[3:]
         is_undrained = np.maximum.accumulate(expelled) <= SMALL_SHARE * expelled.max()
         drained = [stage.name for stage in self._discretization.problem.stages if stage.drained]
         is_timed = ~np.logical_or.accumulate(

@@ -37,16 +37,18 @@ class FrameChoice:
         share = NOTABLE_CHANGE if state.is_steady else 4 * NOTABLE_CHANGE
         is_notable = (change > np.maximum(share * self._peaks, floors)).any()
         is_asked = state.time > self._last.time and (self._times == state.time).any()
-        if state.ends_segment or is_asked or is_notable:
+        if state.ends_interval or is_asked or is_notable:
             self._last = state
         return self._last is state
 
-    def memory(self) -> dict[str, Any]:
-        last = {name: getattr(self._last, name) for name in ("values", "stress", "time")}
-        return {"last": last, "peaks": self._peaks}
+    def save(self) -> dict[str, Any]:
+        last = {"unknowns": self._last.values, "effective_stress": self._last.stress}
+        return last | {"time_s": self._last.time, "peaks": self._peaks}
 
-    def recall(self, memory: dict[str, Any]) -> None:
-        self._last, self._peaks = replace(self._last, **memory["last"]), memory["peaks"]
+    def restore(self, stored: dict[str, Any]) -> None:
+        values, stress = stored["unknowns"], stored["effective_stress"]
+        self._last = replace(self._last, values=values, stress=stress, time=stored["time_s"])
+        self._peaks = stored["peaks"]
 
     def _largest(self, values: Floats) -> Floats:
         return np.array([np.abs(values[part]).max() for part in self._parts])
@@ -59,10 +61,8 @@ class Fields:
 
     def snapshot(self, state: State) -> Snapshot:
         """Without fill that is yet to come, and without ground that is gone."""
-        mesh, present = (
-            self._discretization.problem.mesh,
-            self._discretization.problem.present_elements(state.absent),
-        )
+        problem, mesh = self._discretization.problem, self._discretization.mesh
+        present = problem.present_elements(state.absent)
         nodes, cells = np.unique(mesh.cells[present], return_inverse=True)
         return Snapshot(
             Patch(mesh.nodes[nodes], cells.reshape(-1, 8)),
@@ -72,7 +72,7 @@ class Fields:
         )
 
     def _point_arrays(self, state: State, present: Mask) -> dict[str, Floats]:
-        discretization, mesh = self._discretization, self._discretization.problem.mesh
+        discretization, mesh = self._discretization, self._discretization.mesh
         displacement = state.values[discretization.dofs.of_node]
         corners = state.values[discretization.dofs.pressures]
         excess = np.empty(len(mesh.nodes))
@@ -86,7 +86,7 @@ class Fields:
             "displacement": _in_space(displacement),
             "settlement": -displacement[:, 1],
             "excess_pore_pressure": excess,
-            "pore_pressure": excess + discretization.problem.hydrostatic_pressure(mesh.nodes[:, 1]),
+            "pore_pressure": excess + discretization.problem.water.pressure(mesh.nodes),
             "stress_eff": _as_tensor(stress, 1.0),
             "p_eff": mean_stress(stress),
             "q": deviator_stress(stress),

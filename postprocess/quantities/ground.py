@@ -18,9 +18,9 @@ from clayfem.postprocess.quantities.snapshot import Patch
 
 
 def ground_of(discretization: Discretization) -> InitialGround:
-    problem, mesh = discretization.problem, discretization.problem.mesh
+    problem, mesh = discretization.problem, discretization.mesh
     centre, edge = lines_of_interest(problem)
-    natural = mesh.cells[problem.present_elements(discretization.initial.absent)]
+    natural = mesh.cells[~problem.is_fill]
     return InitialGround(
         axisymmetric=problem.axisymmetric,
         nodes=mesh.nodes.tolist(),
@@ -30,7 +30,7 @@ def ground_of(discretization: Discretization) -> InitialGround:
             layer.name: LayerSoil.model_validate(layer, from_attributes=True)
             for layer in problem.layers
         },
-        water_unit_weight=problem.water_unit_weight,
+        water_unit_weight=problem.water.unit_weight,
         surcharge=problem.surcharge,
         fixed_r=np.flatnonzero(problem.fixed[:, 0]).tolist(),
         fixed_z=np.flatnonzero(problem.fixed[:, 1]).tolist(),
@@ -54,7 +54,7 @@ def ground_of(discretization: Discretization) -> InitialGround:
         surface=float(mesh.nodes[natural, 1].max()),
         has_attraction=any(getattr(layer.soil, "attraction", 0) for layer in problem.layers),
         creeps=any(layer.soil.is_viscous for layer in problem.layers),
-        water_table=problem.water_table,
+        water_table=problem.water.table,
         drained_stages=[stage.name for stage in problem.stages if stage.drained],
         output_times=list(problem.output_times),
         centre=centre,
@@ -131,17 +131,15 @@ def _weight(problem: Problem, layer: Layer, r: float) -> float:
     start, end = mesh.nodes[rim[:, 0]], mesh.nodes[rim[:, 2]]
     crosses = (start[:, 0] <= r) != (end[:, 0] <= r)
     (r0, z0), (r1, z1) = start[crosses].T, end[crosses].T
-    height = z0 + (z1 - z0) * (r - r0) / (r1 - r0) - problem.water_table
-    weight = np.where(
-        height > 0, layer.moist_unit_weight, layer.unit_weight - problem.water_unit_weight
-    )
-    return float(np.sign(r0 - r1) @ (weight * height))
+    z = z0 + (z1 - z0) * (r - r0) / (r1 - r0)
+    weight = problem.water.effective_weight(layer, np.column_stack([np.full_like(z, r), z]))
+    return float(np.sign(r0 - r1) @ (weight * (z - problem.water.table)))
 
 
 def _at_rest(discretization: Discretization, r: float) -> dict[str, Floats]:
     """Stresses down a vertical line, from a plane fitted to each element's points."""
-    problem, mesh = discretization.problem, discretization.problem.mesh
-    present = np.flatnonzero(problem.present_elements(discretization.initial.absent))
+    problem, mesh = discretization.problem, discretization.mesh
+    present = np.flatnonzero(~problem.is_fill)
     levels = mesh.nodes[mesh.cells[present], 1]
     z = np.linspace(levels.max(), levels.min(), 161)
     line = np.column_stack([np.full_like(z, r), z])
@@ -160,5 +158,5 @@ def _at_rest(discretization: Discretization, r: float) -> dict[str, Floats]:
         "sigma_v_eff": stress[:, VERTICAL],
         "sigma_h_eff": stress[:, RADIAL],
         "past_sigma_v_eff": past[problem.layer_of_element[elements], range(len(line))],
-        "pore_pressure": problem.hydrostatic_pressure(line[:, 1]),
+        "pore_pressure": problem.water.pressure(line),
     }

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clayfem.fem.discretization import Discretization
+from clayfem.fem.mesh.layout import DISPLACEMENTS, PRESSURES
 from clayfem.fem.mesh.shapes import by_shape
 from clayfem.fem.problem import Probe
 from clayfem.fem.state import State
@@ -22,7 +23,7 @@ class History:
         self._discretization = discretization
         recovery = Recovery(discretization)
         self._gauges = [
-            _Gauge(discretization, recovery, probe) for probe in discretization.problem.probes
+            _ProbeReader(discretization, recovery, probe) for probe in discretization.problem.probes
         ]
 
     def row(self, state: State) -> Row:
@@ -55,10 +56,11 @@ class Rows:
         self._numbers.extend(0.0 if isinstance(value, str) else value for value in row.values())
         self._stages.append(row["stage"])
 
-    def recall(self, columns: Mapping[str, NDArray[Any]]) -> None:
-        """Begin with the rows of an earlier run."""
+    def restore(self, columns: Mapping[str, NDArray[Any]], like: Row) -> None:
+        """Begin with the rows of an earlier run. A column that its version lacked is NaN."""
         for values in zip(*(column.tolist() for column in columns.values()), strict=True):
-            self.append(dict(zip(columns, values, strict=True)))
+            row = dict(zip(columns, values, strict=True))
+            self.append({name: row.get(name, np.nan) for name in like})
 
     def columns(self) -> dict[str, NDArray[Any]]:
         numbers = np.array(self._numbers[: len(self) * len(self._names)]).reshape(len(self), -1)
@@ -66,25 +68,23 @@ class Rows:
         return columns | {"stage": np.array(self._stages)}
 
 
-class _Gauge:
+class _ProbeReader:
     def __init__(self, discretization: Discretization, recovery: Recovery, probe: Probe) -> None:
-        mesh = discretization.problem.mesh
+        mesh = discretization.mesh
         element, local = probe.elements[:1], probe.local[0]
-        self._name, self._layer = (
-            probe.name,
-            int(discretization.problem.layer_of_element[element[0]]),
-        )
+        self._name = probe.name
+        self._layer = int(discretization.problem.layer_of_element[element[0]])
         self._dofs = discretization.dofs.of_element[element[0]]
         self._quadratic = by_shape(mesh.is_triangle[element], lambda s: s.quadratic(local))[0]
         self._linear = by_shape(mesh.is_triangle[element], lambda s: s.linear(local))[0]
         self._stress_weights = recovery.at_probe(probe)
-        z = self._quadratic @ mesh.nodes[mesh.cells[element[0]], 1]
-        self._hydrostatic = float(discretization.problem.hydrostatic_pressure(np.asarray(z)))
+        point = self._quadratic @ mesh.nodes[mesh.cells[element[0]]]
+        self._at_rest = float(discretization.problem.water.pressure(point))
 
     def read(self, state: State) -> Row:
         values = state.values[self._dofs]
-        u_r, u_z = self._quadratic @ values[:16].reshape(8, 2)
-        excess = self._linear @ values[16:]
+        u_r, u_z = self._quadratic @ values[DISPLACEMENTS].reshape(-1, 2)
+        excess = self._linear @ values[PRESSURES]
         weights = self._stress_weights
         stress = weights.data @ state.stress.reshape(-1, 4)[weights.indices]
         p_eff = mean_stress(stress)
@@ -93,7 +93,7 @@ class _Gauge:
             "u_r_m": u_r,
             "excess_pore_pressure_kPa": excess,
             "p_eff_kPa": p_eff,
-            "p_total_kPa": p_eff + self._hydrostatic + excess,
+            "p_total_kPa": p_eff + self._at_rest + excess,
             "q_kPa": deviator_stress(stress),
             "sigma_v_eff_kPa": stress[VERTICAL],
             "sigma_h_eff_kPa": stress[RADIAL],

@@ -27,24 +27,24 @@ class Observer:
             load.name: ContactGauge(discretization, load) for load in problem.loads if load.rigid
         }
         self._contacts: dict[str, dict[int, list[float]]] = {name: {} for name in self._plates}
-        self._segment_ends: list[int] = []
+        self._interval_ends: list[int] = []
 
     def add(self, step: int, state: State) -> None:
-        if state.ends_segment:
-            self._segment_ends.append(step)
+        if state.ends_interval:
+            self._interval_ends.append(step)
 
     def add_contacts(self, step: int, state: State) -> None:
         for name, gauge in self._plates.items():
             if (pressures := gauge.pressures(state)) is not None:
                 self._contacts[name][step] = pressures.tolist()
 
-    def memory(self) -> dict[str, Any]:
+    def save(self) -> dict[str, Any]:
         contacts = [list(own.items()) for own in self._contacts.values()]
-        return {"segment_ends": self._segment_ends, "contacts": contacts}
+        return {"interval_ends": self._interval_ends, "contacts": contacts}
 
-    def recall(self, memory: dict[str, Any]) -> None:
-        self._segment_ends = memory["segment_ends"]
-        self._contacts = dict(zip(self._plates, map(dict, memory["contacts"]), strict=True))
+    def restore(self, stored: dict[str, Any]) -> None:
+        self._interval_ends = stored["interval_ends"]
+        self._contacts = dict(zip(self._plates, map(dict, stored["contacts"]), strict=True))
 
     def record(self, last: State | None = None, settlement: Sequence[float] = ()) -> RunRecord:
         """The record up to the state `last`, or else the part that is known at the start."""
@@ -53,7 +53,7 @@ class Observer:
         return RunRecord(
             setup=self._start.setup,
             ground=self._start.ground,
-            segment_ends=self._segment_ends,
+            segment_ends=self._interval_ends,
             settlement=list(settlement),
             stress_paths={name: path.up_to(last) for name, path in self._paths.items()},
             contacts={
@@ -66,11 +66,8 @@ class Observer:
 class _Path:
     def __init__(self, discretization: Discretization, recovery: Recovery, probe: Probe) -> None:
         weights = recovery.at_probe(probe)
-        self._discretization, self._weights, self._points = (
-            discretization,
-            weights.data,
-            weights.indices,
-        )
+        self._discretization = discretization
+        self._weights, self._points = weights.data, weights.indices
 
     def up_to(self, last: State) -> StressPath:
         first_envelopes, last_envelopes = map(self._envelopes, (self._discretization.initial, last))

@@ -13,7 +13,7 @@ class Recovery:
     """Fits a linear field to each element's points, then averages where elements meet."""
 
     def __init__(self, discretization: Discretization) -> None:
-        self._mesh = discretization.problem.mesh
+        self._mesh = discretization.mesh
         self._layers = discretization.problem.layer_of_element
         self._to_nodes: dict[bytes, csr_array] = {}
 

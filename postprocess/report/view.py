@@ -91,7 +91,7 @@ class RunView:
         curve = self.record.settlement or np.arange(len(self.times))
         progress = np.r_[0, np.cumsum(np.abs(np.diff(curve)) + 1e-15)]
         progress = progress[np.minimum(steps, len(progress) - 1)] / progress[-1]
-        is_asked = np.isin(steps, self.record.segment_ends)
+        is_asked = np.isin(steps, self.record.interval_ends)
         for time in self.ground.output_times:
             is_asked |= np.isclose(self.times[steps], time, rtol=1e-9, atol=0)
         chosen = [len(frames) - 1]

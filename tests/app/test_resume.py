@@ -9,7 +9,7 @@ import pytest
 
 import clayfem
 from clayfem.api import recording
-from sites import CLAY, DAY, footing
+from sites import CLAY, DAY, footing, site
 from support import command
 
 STAGES = [
@@ -138,3 +138,29 @@ def test_a_damaged_or_pickled_checkpoint_is_refused_and_runs_no_code(tmp_path):
         with pytest.raises(clayfem.InputError, match="damaged"):
             clayfem.run(short, tmp_path, resume=True)
     assert not (tmp_path / "sprung").exists()
+
+
+def deck(path, order=(0, 1, 2, 3), lower=(1, 2), width=1.0):
+    """A column of four elements in two layers, listed in this order."""
+    nodes = [f"{2 * z + r + 1}, {r * width}, {z - 4}" for z in range(5) for r in (0, 1)]
+    cells = [f"{e + 1}, {2 * e + 1}, {2 * e + 2}, {2 * e + 4}, {2 * e + 3}" for e in order]
+    sets = {"lower": lower, "upper": {1, 2, 3, 4} - {*lower}}
+    groups = [f"*Elset, elset={name}\n{', '.join(map(str, own))}" for name, own in sets.items()]
+    path.write_text("\n".join(["*Node", *nodes, "*Element, type=CAX4", *cells, *groups]), "utf-8")
+
+
+def test_a_mesh_file_may_come_in_another_order_but_may_not_change(tmp_path):
+    path, out = tmp_path / "column.inp", tmp_path / "out"
+    stages = [{"duration": DAY, "loads": {"wide": 20}}, {"duration": 9 * DAY}]
+    layers = [{"name": name, "material": "clay"} for name in ("upper", "lower")]
+    column = site(CLAY, *stages, mesh={"file": str(path)}, layer=layers, initial={"surcharge": 9})
+    deck(path)
+    whole = clayfem.run(column)
+    clayfem.run(column | {"stage": stages[:1]}, out)
+    for change in ({"width": 1.01}, {"lower": [1]}):
+        deck(path, **change)
+        with pytest.raises(clayfem.InputError, match="the mesh: it differs"):
+            clayfem.run(column, out, resume=True)
+    deck(path, order=(3, 1, 0, 2))
+    resumed = clayfem.run(column, out, resume=True)
+    assert list(resumed.history["top.settlement_m"]) == list(whole.history["top.settlement_m"])

@@ -74,7 +74,12 @@ def test_no_first_step_makes_the_pressure_overshoot(first_step, divisions):
     stage = {"duration": first_step, "ramp": 0, "loads": {"wide": 100}}
     for solver in ({}, {"times": [first_step]}):
         discretization, state = last_state(site(ELASTIC, stage, divisions=divisions, solver=solver))
-        assert state.values[discretization.dofs.pressures].max() < 101
+        pressures = state.values[discretization.dofs.pressures]
+        # The front has gone some 0.1 m at most, so the base still carries the whole load.
+        assert pressures[discretization.mesh.nodes[: len(pressures), 1].argmin()] == pytest.approx(
+            100, abs=0.1
+        )
+        assert pressures.max() < 101
 
 
 @pytest.mark.parametrize("geometry", ["axisymmetric", "plane-strain"])

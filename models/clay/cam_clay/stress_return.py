@@ -20,14 +20,14 @@ from typing import NamedTuple
 
 from clayfem.core.arrays import Floats
 from clayfem.core.compilation import jitable, vectorized
-from clayfem.models.clay.critical_state import LEAST_P, LEAST_P_C, YIELD_TOLERANCE, Clay
+from clayfem.models.clay.critical_state import LEAST_P, LEAST_P_C, YIELD_TOLERANCE, ClayConstants
 from clayfem.models.clay.invariants import THIRD, Vector, join_stress, split_strain, split_stress
 from clayfem.models.scalars import exponential, safeguarded
 
 LOG2 = math.log(2)
 
 
-class Trial(NamedTuple):
+class TrialStress(NamedTuple):
     """What does not depend on t. With q0 the deviator at the start, Q = q0 + 3G e."""
 
     p: float  # at the start
@@ -41,7 +41,7 @@ class Trial(NamedTuple):
     by_m_squared: float
 
 
-class End(NamedTuple):
+class EllipsePoint(NamedTuple):
     t: float
     a: float
     p: float
@@ -57,7 +57,7 @@ class End(NamedTuple):
 
 @vectorized
 def update_points(
-    clay: Clay,
+    clay: ClayConstants,
     attraction: float,
     strains: Floats,
     stresses: Floats,
@@ -74,7 +74,7 @@ def update_points(
         )
         v, e1, e2, e3 = split_strain(strains[i, 0], strains[i, 1], strains[i, 2], strains[i, 3])
         p0, p_c = max(mean + attraction, LEAST_P * states[i, 1]), states[i, 0]
-        trial = Trial(
+        trial = TrialStress(
             p0, clay.shear_ratio * stiffness * p0, v * stiffness,
             q1 * q1 + q2 * q2 + q3 * q3, q1 * e1 + q2 * e2 + q3 * e3, e1 * e1 + e2 * e2 + e3 * e3,
             elastic_share, compliance, by_m_squared,
@@ -109,7 +109,7 @@ def update_points(
 
 
 @jitable
-def _elastic(trial: Trial, growth: float) -> Vector:
+def _elastic(trial: TrialStress, growth: float) -> Vector:
     """p, the secant 3G and its slope, and Q^2, where ln p has grown by `growth`."""
     ratio, mean, slope = exponential(growth)
     shear = trial.shear * mean
@@ -118,7 +118,7 @@ def _elastic(trial: Trial, growth: float) -> Vector:
 
 
 @jitable
-def _solve(trial: Trial, a: float) -> End:
+def _solve(trial: TrialStress, a: float) -> EllipsePoint:
     # p cannot end above p_c.
     t = 1 - LOG2 / a if a > LOG2 else 0.0
     low, high, last_move = 0.0, 1.0, math.inf
@@ -128,23 +128,25 @@ def _solve(trial: Trial, a: float) -> End:
         w = (1 - t) * mean
         inverse = 1 / (w * p + shear * t * trial.compliance)
         y, size = w * inverse, 2 * half_size
-        end = End(t, a, p, shear, shear_slope, size, mean, mean_slope, y, inverse, squared)
-        misfit = y * y * squared * trial.by_m_squared + 1 - size
-        if abs(misfit) < 1e-12 * size or high - low < 1e-15:
+        end = EllipsePoint(t, a, p, shear, shear_slope, size, mean, mean_slope, y, inverse, squared)
+        residual = y * y * squared * trial.by_m_squared + 1 - size
+        if abs(residual) < 1e-12 * size or high - low < 1e-15:
             break
-        if misfit < 0:
+        if residual < 0:
             high = t
         else:
             low = t
-        move = -misfit / _partial_rates(trial, end, 1.0, 0.0)[2]
+        move = -residual / _partial_rates(trial, end, 1.0, 0.0)[2]
         following = safeguarded(t, move, last_move, low, high)
         t, last_move = following, following - t
     return end
 
 
 @jitable
-def _total_rates(trial: Trial, end: End) -> tuple[tuple[float, float], tuple[float, float]]:
-    """The rates of ln p and y p by a and by Q . de, with t moving to keep the misfit at zero."""
+def _total_rates(
+    trial: TrialStress, end: EllipsePoint
+) -> tuple[tuple[float, float], tuple[float, float]]:
+    """The rates of ln p and y p by a and by Q . de, with t moving to keep the residual at zero."""
     growth_t, shrink_t, misfit_t = _partial_rates(trial, end, 1.0, 0.0)
     growth_a, shrink_a, misfit_a = _partial_rates(trial, end, 0.0, 1.0)
     by_misfit = -1 / misfit_t
@@ -155,8 +157,10 @@ def _total_rates(trial: Trial, end: End) -> tuple[tuple[float, float], tuple[flo
 
 
 @jitable
-def _partial_rates(trial: Trial, end: End, t: float, a: float) -> tuple[float, float, float]:
-    """The rates of ln p, of y p and of the misfit, for given rates of t and a."""
+def _partial_rates(
+    trial: TrialStress, end: EllipsePoint, t: float, a: float
+) -> tuple[float, float, float]:
+    """The rates of ln p, of y p and of the residual, for given rates of t and a."""
     growth = a - trial.elastic_share * (end.t * a + end.a * t)
     exponent = (end.t - 1) * a + end.a * t
     shear = end.shear_slope * growth
@@ -166,5 +170,5 @@ def _partial_rates(trial: Trial, end: End, t: float, a: float) -> tuple[float, f
     elastic = (1 - end.t) * end.mean * end.p * growth
     y = (w * end.inverse * end_plastic - end.y * (elastic + plastic)) * end.inverse
     stretch = (trial.q_e + end.shear * trial.e_e) * shear
-    misfit = 2 * end.y * (y * end.squared + end.y * stretch) * trial.by_m_squared
-    return growth, end.p * (y + end.y * growth), misfit - end.size * exponent
+    residual = 2 * end.y * (y * end.squared + end.y * stretch) * trial.by_m_squared
+    return growth, end.p * (y + end.y * growth), residual - end.size * exponent

@@ -20,7 +20,7 @@ from typing import NamedTuple
 from clayfem.core.compilation import jitable
 from clayfem.models.clay.critical_state import YIELD_TOLERANCE
 from clayfem.models.clay.invariants import Vector
-from clayfem.models.clay.sekiguchi_ohta.stress_return import CORNER, ELASTIC, SMOOTH, Start
+from clayfem.models.clay.sekiguchi_ohta.stress_return import CORNER, ELASTIC, SMOOTH, ReturnStart
 from clayfem.models.scalars import exponential, safeguarded
 
 # The floor under c, as a share of M. Creep that is set by its volume alone would shear infinitely
@@ -61,7 +61,7 @@ class NestedEnd(NamedTuple):
     n3: float
     flow: float
     contraction: float  # c
-    misfit: float  # x - flow * c
+    residual: float  # x - flow * c
     excess: float  # y, less what it should be
     weight: float  # the share of D f in that; the rest is y's
 
@@ -72,22 +72,22 @@ class NestedRates(NamedTuple):
     q1: float
     q2: float
     q3: float
-    misfit: float
+    residual: float
     excess: float
 
 
 @jitable
-def integrate(clay: NestedClay, start: Start, strain: Vector) -> NestedEnd:
+def integrate(clay: NestedClay, start: ReturnStart, strain: Vector) -> NestedEnd:
     room = math.log(start.p_c / start.p)
     trial = _end_for(clay, start, strain, room, 0.0, 1.0, ELASTIC)
     if -trial.excess <= YIELD_TOLERANCE * clay.hardening / clay.critical_ratio:
         return trial
     corner = _solve(clay, start, strain, room, True)
-    return corner if corner.misfit >= 0 else _solve(clay, start, strain, room, False)
+    return corner if corner.residual >= 0 else _solve(clay, start, strain, room, False)
 
 
 @jitable
-def rates(clay: NestedClay, start: Start, end: NestedEnd, direction: Vector) -> NestedRates:
+def rates(clay: NestedClay, start: ReturnStart, end: NestedEnd, direction: Vector) -> NestedRates:
     """How the end of the step changes as its strain moves in `direction`."""
     by_strain = _partial_rates(clay, start, end, 0.0, 0.0, direction)
     if end.mode == ELASTIC:
@@ -97,14 +97,16 @@ def rates(clay: NestedClay, start: Start, end: NestedEnd, direction: Vector) -> 
         z, u = -by_strain.excess / by_z.excess, 0.0
     else:
         by_u = _partial_rates(clay, start, end, 0.0, 1.0, NO_STRAIN)
-        determinant = by_z.misfit * by_u.excess - by_u.misfit * by_z.excess
-        z = (by_u.misfit * by_strain.excess - by_strain.misfit * by_u.excess) / determinant
-        u = (by_strain.misfit * by_z.excess - by_z.misfit * by_strain.excess) / determinant
+        determinant = by_z.residual * by_u.excess - by_u.residual * by_z.excess
+        z = (by_u.residual * by_strain.excess - by_strain.residual * by_u.excess) / determinant
+        u = (by_strain.residual * by_z.excess - by_z.residual * by_strain.excess) / determinant
     return _partial_rates(clay, start, end, z, u, direction)
 
 
 @jitable
-def _solve(clay: NestedClay, start: Start, strain: Vector, room: float, corner: bool) -> NestedEnd:
+def _solve(
+    clay: NestedClay, start: ReturnStart, strain: Vector, room: float, corner: bool
+) -> NestedEnd:
     """Find z. Where u is 0, by demand or for want of a larger one, the inner equation sets it."""
     # At either end p is exp(100) times too large or too small.
     high = abs(strain[0]) + 2 * abs(clay.coupling * strain[1]) + 100 * (clay.swelling + clay.alpha)
@@ -116,19 +118,23 @@ def _solve(clay: NestedClay, start: Start, strain: Vector, room: float, corner: 
             end = _shear_for(clay, start, strain, room, z, u)
         by_z = _partial_rates(clay, start, end, 1.0, 0.0, NO_STRAIN)
         if end.mode == CORNER:
-            misfit, slope, u_slope, tolerance = end.excess, by_z.excess, 0.0, 1e-14
+            residual, slope, u_slope, tolerance = end.excess, by_z.excess, 0.0, 1e-14
         else:
             by_u = _partial_rates(clay, start, end, 0.0, 1.0, NO_STRAIN)
             u_slope = -by_z.excess / by_u.excess
-            misfit, slope, tolerance = end.misfit, by_z.misfit + by_u.misfit * u_slope, 1e-13
+            residual, slope, tolerance = (
+                end.residual,
+                by_z.residual + by_u.residual * u_slope,
+                1e-13,
+            )
         scale = clay.hardening + abs(z)
-        if abs(misfit) <= tolerance * scale or high - low <= 1e-15 * scale:
+        if abs(residual) <= tolerance * scale or high - low <= 1e-15 * scale:
             break
-        if misfit > 0:
+        if residual > 0:
             high = z
         else:
             low = z
-        last_move = safeguarded(z, -misfit / slope, last_move, low, high) - z
+        last_move = safeguarded(z, -residual / slope, last_move, low, high) - z
         z, u = z + last_move, end.u + u_slope * last_move
         if not 0 <= u <= 1:
             u = end.u
@@ -137,7 +143,7 @@ def _solve(clay: NestedClay, start: Start, strain: Vector, room: float, corner: 
 
 @jitable
 def _shear_for(
-    clay: NestedClay, start: Start, strain: Vector, room: float, z: float, u: float
+    clay: NestedClay, start: ReturnStart, strain: Vector, room: float, z: float, u: float
 ) -> NestedEnd:
     """The inner solve, from a guess at u. The bracket begins below 0, which may be too large."""
     low, high, last_move = -1.0, 1.0, math.inf
@@ -159,7 +165,7 @@ def _shear_for(
 
 @jitable
 def _end_for(
-    clay: NestedClay, start: Start, strain: Vector, room: float, z: float, u: float, mode: int
+    clay: NestedClay, start: ReturnStart, strain: Vector, room: float, z: float, u: float, mode: int
 ) -> NestedEnd:
     """The end of the step for given z and u. `room` is ln(p_c / p) at the start."""
     growth = (strain[0] + clay.coupling * strain[1] - z) / clay.swelling
@@ -180,11 +186,11 @@ def _end_for(
     eta_star, flow = u * length / p, (1 - u) * length / shear
     plastic = z - clay.coupling * flow * n1
     contraction = clay.critical_ratio - eta_star - start.eta0 * n1
-    misfit = plastic - flow * contraction
+    residual = plastic - flow * contraction
 
     y = flow * max(contraction, LEAST_CONTRACTION * clay.critical_ratio)
     if mode == CORNER:
-        y += misfit
+        y += residual
     overstress = clay.hardening * (growth - room + eta_star / clay.critical_ratio) - plastic
     # The inner equation is a rounded minimum, written so that nothing overflows.
     reserve = -overstress - clay.head_start
@@ -195,13 +201,13 @@ def _end_for(
         weight = (1.0 if reserve < y else tail) / (1 + tail)
     return NestedEnd(
         mode, strain, z, u, plastic, p, q1, q2, q3, shear, initial_shear * secant_slope,
-        length, n1, n2, n3, flow, contraction, misfit, excess, weight,
+        length, n1, n2, n3, flow, contraction, residual, excess, weight,
     )  # fmt: skip
 
 
 @jitable
 def _partial_rates(
-    clay: NestedClay, start: Start, end: NestedEnd, z: float, u: float, strain: Vector
+    clay: NestedClay, start: ReturnStart, end: NestedEnd, z: float, u: float, strain: Vector
 ) -> NestedRates:
     """The derivative of `_end_for` for given rates of z, of u and of the strain."""
     growth = (strain[0] + clay.coupling * strain[1] - z) / clay.swelling

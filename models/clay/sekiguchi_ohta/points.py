@@ -7,18 +7,18 @@ from clayfem.core.compilation import vectorized
 from clayfem.models.clay.critical_state import LEAST_P, LEAST_P_C
 from clayfem.models.clay.invariants import join_stress, split_strain, split_stress
 from clayfem.models.clay.sekiguchi_ohta.dispatch import AnyClay, integrate, rates
-from clayfem.models.clay.sekiguchi_ohta.stress_return import CORNER, Start
+from clayfem.models.clay.sekiguchi_ohta.stress_return import CORNER, ReturnStart
 from clayfem.models.clay.sekiguchi_ohta.variable_kappa import (
-    Recompression,
+    RecompressionLine,
     stretch_rate,
     stretched_step,
     unstretched,
 )
 
 # At the corner the stress does not feel shear strain, so displacements would not be unique. This
-# share of the elastic shear stiffness goes into the slack and the tangent, never into the stress.
+# share of the elastic shear stiffness gives a stabilizing stress, which the next step forgets.
 CORNER_SHEAR_SHARE = 3e-3
-CORNER_REACH = 2.0  # the shear strain, over the plastic compression, at which the slack is greatest
+CORNER_REACH = 2.0  # the shear strain, over the plastic compression, at which it is greatest
 LEAST_ANISOTROPY = 0.2  # the eta0 from which clay at rest strains vertically alone
 
 
@@ -31,17 +31,17 @@ def update_points(
     stresses: Floats,
     tangents: Floats,
     states: Floats,
-    slacks: Floats,
+    stabilizing: Floats,
 ) -> None:
     """Where `indices` is None, the variable-kappa correction is not even compiled."""
     for i in range(len(stresses)):
         p, q1, q2, q3 = split_stress(stresses[i, 0], stresses[i, 1], stresses[i, 2], stresses[i, 3])
         p_c, eta0, p_c0, p_start = states[i, 0], states[i, 1], states[i, 2], states[i, 3]
         p += attraction
-        start = Start(max(p, LEAST_P * p_c0), q1, q2, q3, p_c, eta0)
+        start = ReturnStart(max(p, LEAST_P * p_c0), q1, q2, q3, p_c, eta0)
         strain = split_strain(strains[i, 0], strains[i, 1], strains[i, 2], strains[i, 3])
         if indices is not None and p_start > 0:
-            line = Recompression(indices[0], indices[1], p_start, p_c0)
+            line = RecompressionLine(indices[0], indices[1], p_start, p_c0)
             end, stretch = stretched_step(clay, line, start, strain)
             if stretch.hardened:
                 states[i, 3] = 0.0
@@ -54,14 +54,14 @@ def update_points(
             stresses[i, row] += change[row]
         states[i, 0] = max(p_c * math.exp(end.plastic / clay.hardening), LEAST_P_C * p_c0)
 
-        # The slack resists departure from straining at rest, but only as far as the corner reaches.
+        # The stabilizing stress resists departure from K0 straining, as far as the corner reaches.
         at_rest = 2 / 3 * min(max(eta0 / LEAST_ANISOTROPY, 0.0), 1.0)
         e1, e2, e3 = end.strain[1] - at_rest * end.strain[0], end.strain[2], end.strain[3]
         shear, reach = CORNER_SHEAR_SHARE * end.shear, CORNER_REACH * max(end.plastic, 0.0)
         share = shear * min(1.0, reach / (math.sqrt(e1 * e1 + e2 * e2 + e3 * e3) + 1e-300))
         stabilizing_stress = join_stress(0.0, share * e1, share * e2, share * e3)
         for row in range(4):
-            slacks[i, row] = stabilizing_stress[row]
+            stabilizing[i, row] = stabilizing_stress[row]
 
         shear *= end.mode == CORNER
         for column in range(4):

@@ -12,14 +12,14 @@ import math
 from typing import NamedTuple
 
 from clayfem.core.compilation import jitable
-from clayfem.models.clay.critical_state import YIELD_TOLERANCE, Clay
+from clayfem.models.clay.critical_state import YIELD_TOLERANCE, ClayConstants
 from clayfem.models.clay.invariants import Vector
 from clayfem.models.scalars import exponential, safeguarded
 
 ELASTIC, SMOOTH, CORNER = range(3)
 
 
-class Start(NamedTuple):
+class ReturnStart(NamedTuple):
     p: float
     q1: float
     q2: float
@@ -28,7 +28,7 @@ class Start(NamedTuple):
     eta0: float
 
 
-class End(NamedTuple):
+class ReturnEnd(NamedTuple):
     """The end of a step, with what its derivative needs."""
 
     mode: int
@@ -55,11 +55,11 @@ class Rates(NamedTuple):
     q1: float
     q2: float
     q3: float
-    misfit: float  # of the flow rule
+    residual: float  # of the flow rule
 
 
 @jitable
-def integrate(clay: Clay, start: Start, strain: Vector) -> End:
+def integrate(clay: ClayConstants, start: ReturnStart, strain: Vector) -> ReturnEnd:
     room = math.log(start.p_c / start.p) - strain[0] / clay.swelling
     trial = _end_for(clay, start, strain, room, 0.0, ELASTIC)
     if trial.distance <= trial.p * (trial.eta_star + YIELD_TOLERANCE):
@@ -78,12 +78,12 @@ def integrate(clay: Clay, start: Start, strain: Vector) -> End:
     plastic, last_move = max(low, 0.0), math.inf
     for _ in range(200):
         end = _end_for(clay, start, strain, room, plastic, SMOOTH)
-        misfit = plastic - max(end.flow, 0.0) * end.contraction
-        if misfit > 0:
+        residual = plastic - max(end.flow, 0.0) * end.contraction
+        if residual > 0:
             high = plastic
         else:
             low = plastic
-        slope = _partial_rates(clay, start, end, 1.0, (0.0, 0.0, 0.0, 0.0)).misfit
+        slope = _partial_rates(clay, start, end, 1.0, (0.0, 0.0, 0.0, 0.0)).residual
         move = -(plastic - end.flow * end.contraction) / slope
         small = 1e-14 * (compliance + abs(plastic))
         if (abs(move) <= small and end.flow > -small) or high - low <= small:
@@ -94,23 +94,23 @@ def integrate(clay: Clay, start: Start, strain: Vector) -> End:
 
 
 @jitable
-def rates(clay: Clay, start: Start, end: End, direction: Vector) -> Rates:
+def rates(clay: ClayConstants, start: ReturnStart, end: ReturnEnd, direction: Vector) -> Rates:
     """How the end of the step changes as its strain moves in `direction`."""
     if end.mode == ELASTIC:
         plastic = 0.0
     elif end.mode == CORNER:
         plastic = direction[0] * clay.hardening / (clay.hardening + clay.swelling)
     else:
-        by_strain = _partial_rates(clay, start, end, 0.0, direction).misfit
-        by_plastic = _partial_rates(clay, start, end, 1.0, (0.0, 0.0, 0.0, 0.0)).misfit
+        by_strain = _partial_rates(clay, start, end, 0.0, direction).residual
+        by_plastic = _partial_rates(clay, start, end, 1.0, (0.0, 0.0, 0.0, 0.0)).residual
         plastic = -by_strain / by_plastic
     return _partial_rates(clay, start, end, plastic, direction)
 
 
 @jitable
 def _end_for(
-    clay: Clay, start: Start, strain: Vector, room: float, plastic: float, mode: int
-) -> End:
+    clay: ClayConstants, start: ReturnStart, strain: Vector, room: float, plastic: float, mode: int
+) -> ReturnEnd:
     """The end of the step if x were `plastic`. `room` is ln(p_c / p) in the elastic trial."""
     ratio, secant, secant_slope = exponential((strain[0] - plastic) / clay.swelling)
     p = start.p * ratio
@@ -133,14 +133,16 @@ def _end_for(
         q1, q2, q3 = p * (start.eta0 + eta_star * n1), p * eta_star * n2, p * eta_star * n3
     flow = (distance - p * eta_star) / shear
     contraction = clay.critical_ratio - eta_star - start.eta0 * n1
-    return End(
+    return ReturnEnd(
         mode, strain, plastic, p, q1, q2, q3, shear, initial_shear * secant_slope,
         eta_star, distance, n1, n2, n3, flow, contraction,
     )  # fmt: skip
 
 
 @jitable
-def _partial_rates(clay: Clay, start: Start, end: End, plastic: float, strain: Vector) -> Rates:
+def _partial_rates(
+    clay: ClayConstants, start: ReturnStart, end: ReturnEnd, plastic: float, strain: Vector
+) -> Rates:
     """The derivative of `_end_for` for given rates of x and of the strain."""
     growth = (strain[0] - plastic) / clay.swelling
     p = end.p * growth
@@ -162,7 +164,7 @@ def _partial_rates(clay: Clay, start: Start, end: End, plastic: float, strain: V
     eta_star = clay.critical_ratio * (plastic / clay.hardening - growth)
     radius = p * end.eta_star + end.p * eta_star
     flow = (distance - radius - end.flow * shear) / end.shear
-    misfit = plastic - flow * end.contraction + end.flow * (eta_star + start.eta0 * n1)
+    residual = plastic - flow * end.contraction + end.flow * (eta_star + start.eta0 * n1)
     end_radius = end.p * end.eta_star
     return Rates(
         plastic,
@@ -170,5 +172,5 @@ def _partial_rates(clay: Clay, start: Start, end: End, plastic: float, strain: V
         p * start.eta0 + radius * end.n1 + end_radius * n1,
         radius * end.n2 + end_radius * n2,
         radius * end.n3 + end_radius * n3,
-        misfit,
+        residual,
     )

@@ -12,14 +12,14 @@ from typing import NamedTuple
 from clayfem.core.compilation import jitable
 from clayfem.models.clay.invariants import Vector
 from clayfem.models.clay.sekiguchi_ohta.dispatch import AnyClay, AnyEnd, integrate, rates
-from clayfem.models.clay.sekiguchi_ohta.stress_return import Start
+from clayfem.models.clay.sekiguchi_ohta.stress_return import ReturnStart
 from clayfem.models.scalars import safeguarded
 
 # ln(p'c / p'c0) at which clay has hardened past p'c0. Round-off must not end the correction.
 HARDENED = 1e-7
 
 
-class Recompression(NamedTuple):
+class RecompressionLine(NamedTuple):
     start: float  # kappa2 / kappa at p_start and below
     end: float  # kappa2 / kappa at p_c0 and above
     p_start: float
@@ -42,7 +42,7 @@ def unstretched(end: AnyEnd) -> Stretch:
 
 
 @jitable
-def stretch_rate(clay: AnyClay, start: Start, stretch: Stretch, direction: Vector) -> float:
+def stretch_rate(clay: AnyClay, start: ReturnStart, stretch: Stretch, direction: Vector) -> float:
     """How the factor changes as the strain increment moves in `direction`."""
     rate = rates(clay, start, stretch.anchor, direction)
     return stretch.by_log_p * rate.p / stretch.anchor.p + stretch.by_plastic * rate.plastic
@@ -50,7 +50,7 @@ def stretch_rate(clay: AnyClay, start: Start, stretch: Stretch, direction: Vecto
 
 @jitable
 def stretched_step(
-    clay: AnyClay, line: Recompression, start: Start, strain: Vector
+    clay: AnyClay, line: RecompressionLine, start: ReturnStart, strain: Vector
 ) -> tuple[AnyEnd, Stretch]:
     low, high = 1 / max(line.start, line.end), 1 / min(line.start, line.end)
     factor, last_move = 1 / _mean_index(line, start.p, start.p)[0], math.inf
@@ -58,14 +58,14 @@ def stretched_step(
         end = integrate(clay, start, _scaled(strain, factor))
         index, index_slope = _mean_index(line, start.p, end.p)
         slope = index + factor * index_slope * rates(clay, start, end, strain).p / end.p
-        misfit = factor * index - 1
-        if abs(misfit) < 1e-12 or high - low < 1e-13 * high:
+        residual = factor * index - 1
+        if abs(residual) < 1e-12 or high - low < 1e-13 * high:
             break
-        if misfit < 0:
+        if residual < 0:
             low = factor
         else:
             high = factor
-        following = safeguarded(factor, -misfit / slope, last_move, low, high)
+        following = safeguarded(factor, -residual / slope, last_move, low, high)
         factor, last_move = following, following - factor
 
     limit = clay.hardening * (math.log(line.p_c0 / start.p_c) + HARDENED)
@@ -76,21 +76,26 @@ def stretched_step(
 
 @jitable
 def _step_past_yield(
-    clay: AnyClay, line: Recompression, start: Start, strain: Vector, high: float, limit: float
+    clay: AnyClay,
+    line: RecompressionLine,
+    start: ReturnStart,
+    strain: Vector,
+    high: float,
+    limit: float,
 ) -> tuple[AnyEnd, Stretch]:
     """A step whose plastic strain passes `limit` somewhere below the stretch `high`."""
     low, share, last_move = 0.0, high, math.inf
     for _ in range(100):
         crossing = integrate(clay, start, _scaled(strain, share))
         rate = rates(clay, start, crossing, strain)
-        misfit = crossing.plastic - limit
-        if abs(misfit) < 1e-13 * clay.hardening or high - low < 1e-14 * high:
+        residual = crossing.plastic - limit
+        if abs(residual) < 1e-13 * clay.hardening or high - low < 1e-14 * high:
             break
-        if misfit < 0:
+        if residual < 0:
             low = share
         else:
             high = share
-        following = safeguarded(share, -misfit / rate.plastic, last_move, low, high)
+        following = safeguarded(share, -residual / rate.plastic, last_move, low, high)
         share, last_move = following, following - share
 
     index, index_slope = _mean_index(line, start.p, crossing.p)
@@ -102,7 +107,7 @@ def _step_past_yield(
 
 
 @jitable
-def _mean_index(line: Recompression, p_from: float, p_to: float) -> tuple[float, float]:
+def _mean_index(line: RecompressionLine, p_from: float, p_to: float) -> tuple[float, float]:
     """The mean of kappa2 / kappa over ln p between two stresses, and its derivative by ln p_to."""
     span = math.log(line.p_c0 / line.p_start)
     first, last = math.log(p_from / line.p_start) / span, math.log(p_to / line.p_start) / span

@@ -34,13 +34,6 @@ def test_each_factorization_solves_a_scaled_unsymmetric_system(discretization, m
     assert solves(factorizations(discretization)[method], discretization.pattern)
 
 
-def test_pardiso_does_too(discretization):
-    pytest.importorskip("pypardiso", reason="the fast extra is not installed")
-    from clayfem.fem.linalg.pardiso import Pardiso
-
-    assert solves(lambda: Pardiso(discretization.pattern), discretization.pattern)
-
-
 def test_one_thread_and_three_give_the_same_numbers(monkeypatch):
     stage = {"duration": 9 * DAY, "loads": {"footing": 15}}
     problem = footing(CLAY, stage, divisions=[32, 28], solver={"times": [3 * DAY]})
@@ -53,7 +46,7 @@ def test_one_thread_and_three_give_the_same_numbers(monkeypatch):
 
 @pytest.mark.parametrize("changes", [{}, {"geometry": "plane-strain"}, {"mesh.radius": 8}])
 def test_a_column_of_normally_consolidated_clay_settles_evenly(changes):
-    """At the corner of its yield surface, nothing but the slack keeps it from shearing."""
+    """At the corner of its yield surface, only the stabilizing stress resists shear."""
     stage = {"duration": 220 * DAY, "ramp": 20 * DAY, "loads": {"wide": 40}}
     rows = history(site(CLAY, stage, initial={"surcharge": 10}), **changes)
     assert rows["top.settlement_m"][-1] == pytest.approx(rows["wide.settlement_m"][-1], rel=3e-4)

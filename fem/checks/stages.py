@@ -31,7 +31,7 @@ def check_stages(discretization: Discretization) -> None:
         if stage.drains:
             _check_suction(problem, settings, f"{key}.drains")
         if number == 1 or stage.drains:
-            _check_pools(discretization, absent, settings, key)
+            _check_free_draining(discretization, absent, settings, key)
         if stage.until:
             _check_until(discretization, number, key)
 
@@ -39,7 +39,7 @@ def check_stages(discretization: Discretization) -> None:
 def _check_standing(problem: Problem, present: Mask, key: str) -> None:
     mesh = problem.mesh
     sides = mesh.outline(present)
-    is_fill = np.array([layer.is_fill for layer in problem.layers])[problem.layer_of_element]
+    is_fill = problem.is_fill
     is_bare = (mesh.normals(sides)[:, 1] < -1e-3) & ~problem.fixed[mesh.sides[sides, 2], 1]
     for side in sides[is_bare & is_fill[sides // 4]][:1]:
         raise ParameterError(
@@ -64,7 +64,7 @@ def _check_standing(problem: Problem, present: Mask, key: str) -> None:
 
 def _check_loads(problem: Problem, present: Mask, acting: set[str], key: str) -> None:
     mesh = problem.mesh
-    is_fill = np.array([layer.is_fill for layer in problem.layers])[problem.layer_of_element]
+    is_fill = problem.is_fill
     for load in filter(lambda load: load.name in acting, problem.loads):
         if not present[load.sides // 4].all():
             raise ParameterError(
@@ -81,12 +81,13 @@ def _check_loads(problem: Problem, present: Mask, acting: set[str], key: str) ->
 
 
 def _check_suction(problem: Problem, settings: list[DrainSetting], key: str) -> None:
+    tops = (problem.mesh.nodes[drain.nodes] for drain in problem.drains)
     outlets = [
-        ("drain", one.name, problem.mesh.nodes[one.nodes, 1].max()) for one in problem.drains
-    ]
-    outlets += [("drain_field", field.name, field.z[1]) for field in problem.drain_fields]
-    for (kind, name, z), setting in zip(outlets, settings, strict=True):
-        least = -ATMOSPHERE - float(problem.hydrostatic_pressure(np.asarray(z)))
+        ("drain", drain.name, nodes[nodes[:, 1].argmax()])
+        for drain, nodes in zip(problem.drains, tops, strict=True)
+    ] + [("drain_field", x.name, np.array([x.r[0], x.z[1]])) for x in problem.drain_fields]
+    for (kind, name, head), setting in zip(outlets, settings, strict=True):
+        least = -ATMOSPHERE - float(problem.water.pressure(head))
         if setting.pressure < least:
             raise ParameterError(
                 f"{key}.{name}" if key else f"{kind}.{name}.pressure",
@@ -95,24 +96,24 @@ def _check_suction(problem: Problem, settings: list[DrainSetting], key: str) -> 
             )
 
 
-def _check_pools(
+def _check_free_draining(
     discretization: Discretization, absent: frozenset[int], settings: list[DrainSetting], key: str
 ) -> None:
     problem = discretization.problem
     if all(layer.permeability for layer in problem.layers):
         return
-    for pool in discretization.domain(absent).free_draining_bodies:
+    for body in discretization.domain(absent).free_draining_bodies:
         touching = {
             setting.pressure: drain.name
             for drain, setting in zip(problem.drains, settings, strict=False)
-            if setting.is_open and np.isin(drain.nodes, pool).any()
+            if setting.is_open and np.isin(drain.nodes, body).any()
         }
         if len(touching) > 1:
             first, second, *_ = touching.values()
             raise ParameterError(
                 key,
                 f'the drains "{first}" and "{second}" hold different pressures in the '
-                f"free-draining ground at {point_text(problem.mesh.nodes[pool[0]])}. Close one, "
+                f"free-draining ground at {point_text(problem.mesh.nodes[body[0]])}. Close one, "
                 "or give that ground a permeability.",
             )
 
@@ -127,16 +128,19 @@ def _check_until(discretization: Discretization, number: int, key: str) -> None:
     final = drainage.steady_pressures(
         discretization.initial, np.array([one.pressure for one in settings])
     )
-    ending = StopCriterion(discretization, until, drainage.domain.consolidating, final)
-    if not len(ending.corners):
+    criterion = StopCriterion(discretization, until, drainage.domain.consolidating, final)
+    if not len(criterion.corners):
         raise ParameterError(
             key, "it watches no ground that consolidates. Widen its ranges (z is negative below)."
         )
-    if not (drainage.reached() & ~drainage.drained)[ending.corners].any():
+    if not (drainage.reached() & ~drainage.drained)[criterion.corners].any():
         raise ParameterError(
             key, "it can never be met: no open drain reaches the ground that it watches. Add one."
         )
-    if until.pressure is not None and until.pressure <= (least := ending.in_the_long_term) + 1e-9:
+    if (
+        until.pressure is not None
+        and until.pressure <= (least := criterion.in_the_long_term) + 1e-9
+    ):
         raise ParameterError(
             f"{key}.excess_pore_pressure",
             f"it can never be met: with the drains as they are, the pressure only tends to "
