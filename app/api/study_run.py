@@ -2,8 +2,6 @@
 
 import time
 from collections.abc import Iterator
-from functools import cache
-from importlib.metadata import version
 from itertools import accumulate
 from typing import Any
 
@@ -16,14 +14,14 @@ from clayfem.models import LAWS
 from clayfem.postprocess.quantities.history import History
 from clayfem.postprocess.scales import time_text
 from clayfem.studies.curves import HistoryCurves
-from clayfem.studies.runners.job import Job, unpacked
+from clayfem.studies.runners.job import Job, installed_version, unpacked
 from clayfem.studies.runners.tasks import Outcome, Task
 
 
 def perform(job: Job, task: Task) -> Outcome:
     """Whatever goes wrong is the outcome of this run, and no other run suffers from it."""
-    if job.version != _version():
-        cause = f"its worker has clayfem {_version()}. Install {job.version} there."
+    if job.version != installed_version():
+        cause = f"its worker has clayfem {installed_version()}. Install {job.version} there."
         return Outcome(None, "lost", cause)
     LAWS.update(job.laws)
     try:
@@ -73,8 +71,3 @@ def _analyse(job: Job, task: Task) -> Outcome:
         plan=analysis.plan if task.keeps_plan else None,
         nodes=None if task.plan is None else discretization.problem.mesh.nodes,
     )
-
-
-@cache
-def _version() -> str:
-    return version("clayfem")

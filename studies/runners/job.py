@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,11 @@ class Job:
     version: str
 
 
+@cache
+def installed_version() -> str:
+    return version("clayfem")
+
+
 def job_of(case: Case, columns: list[str], settings: Sequence[object] = ()) -> Job:
     """`settings` are those of the tasks, which may name further files."""
     tables = {name: part for name, part in case.document.data.items() if name not in STUDY_TABLES}
@@ -44,7 +50,7 @@ def job_of(case: Case, columns: list[str], settings: Sequence[object] = ()) -> J
     _with_files([tables, *settings], pack)
     used, named = {type(one.law) for one in case.file.material.values()}, repr(settings)
     laws = {name: law for name, law in LAWS.items() if law in used or repr(name) in named}
-    return Job(tables, files, laws, tuple(dict.fromkeys(columns)), version("clayfem"))
+    return Job(tables, files, laws, tuple(dict.fromkeys(columns)), installed_version())
 
 
 @contextmanager

@@ -1,9 +1,14 @@
-"""The finished runs of a sweep, kept on disk one to a line so that none is made twice."""
+"""The finished runs of a sweep, kept on disk one to a line so that none is made twice.
+
+The names in a line and the recipe of its key are a stored format. They are written out here, so
+that no rename in the code can change them.
+"""
 
 import contextlib
 import hashlib
 import json
 from collections.abc import Iterable, Mapping
+from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +17,19 @@ import numpy as np
 from clayfem.postprocess.files.folder import OutputFolder
 from clayfem.postprocess.files.own_files import append_whole
 from clayfem.studies.curves import HistoryCurves
-from clayfem.studies.runners.job import Job
+from clayfem.studies.runners.job import Job, installed_version
 from clayfem.studies.runners.tasks import Outcome
 
 JOURNAL = "finished-runs.jsonl"
+# It is part of every key, and wrote the lines that state no version.
+_FIRST_RELEASE = "0.1.0"
 
 
 def run_keys(job: Job, settings: Iterable[Mapping[str, object]]) -> list[str]:
-    """For each run, a digest of all that its outcome depends on."""
+    """For each run, a digest of its input, the files that this names, and the columns kept."""
     tables = {name: part for name, part in job.tables.items() if name != "title"}
     files = [hashlib.sha256(content).hexdigest() for content in job.files.values()]
-    shared = _digest([job.version, tables, files, sorted(job.columns)])
+    shared = _digest([_FIRST_RELEASE, tables, files, sorted(job.columns)])
     return [_digest([shared, own]) for own in settings]
 
 
@@ -50,20 +57,43 @@ class Journal:
 
 
 def _digest(content: object) -> str:
-    return hashlib.sha256(json.dumps(content, default=str).encode()).hexdigest()[:32]
+    return hashlib.sha256(json.dumps(content, default=_iso_text).encode()).hexdigest()[:32]
+
+
+def _iso_text(value: date | time) -> str:
+    """Dates and times are the only values of TOML that JSON lacks."""
+    return value.isoformat(" ") if isinstance(value, datetime) else value.isoformat()
 
 
 def _line(key: str, outcome: Outcome) -> str:
-    entry = {name: getattr(outcome, name) for name in ("status", "reason", "warnings", "wall_s")}
-    curves = vars(outcome.curves) if outcome.curves else None
-    return json.dumps({"key": key, **entry, "curves": curves}, default=np.ndarray.tolist) + "\n"
+    entry: dict[str, Any] = {
+        "key": key,
+        "version": installed_version(),
+        "status": outcome.status,
+        "reason": outcome.reason,
+        "warnings": outcome.warnings,
+        "wall_s": outcome.wall_s,
+        "curves": None,
+    }
+    if curves := outcome.curves:
+        entry["curves"] = {
+            "times": curves.times.tolist(),
+            "columns": {name: values.tolist() for name, values in curves.columns.items()},
+            "corners": curves.corners,
+            "stage_ends": curves.stage_ends,
+        }
+    return json.dumps(entry) + "\n"
 
 
 def _outcome(entry: dict[str, Any]) -> Outcome:
-    curves = None
+    curves, warnings = None, entry["warnings"]
     if kept := entry["curves"]:
         columns = {name: np.array(values) for name, values in kept["columns"].items()}
         curves = HistoryCurves(
             np.array(kept["times"]), columns, kept["corners"], kept["stage_ends"]
         )
-    return Outcome(curves, entry["status"], entry["reason"], entry["warnings"], entry["wall_s"])
+    if (writer := entry.get("version", _FIRST_RELEASE)) != installed_version():
+        warnings.append(
+            f"the result is kept from clayfem {writer}. For a new one, name another folder."
+        )
+    return Outcome(curves, entry["status"], entry["reason"], warnings, entry["wall_s"])
