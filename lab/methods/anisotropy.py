@@ -102,7 +102,10 @@ def modulus_at(stress: float | None, stresses: Floats | None, moduli: Floats) ->
     if (near := np.abs(np.log(stresses / stress)) < 0.05).any():
         return float(moduli[near].mean())
     if stresses.max() < 1.2 * stresses.min():
-        raise LabError(f"a modulus is known at {stresses[0]:g} kPa alone, not at {stress:g} kPa.")
+        raise LabError(
+            f"a modulus is known at {stresses[0]:g} kPa alone, not at {stress:g} kPa. "
+            "Add a test at another stress, or change --stress."
+        )
     return math.exp(StraightLine.fitted(np.log(stresses), np.log(moduli)).at(math.log(stress)))
 
 

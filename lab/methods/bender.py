@@ -58,7 +58,10 @@ def shot(trace: Trace, delay: float) -> Shot:
 
 def pick(sent: Floats, received: Floats, interval: float) -> Picks:
     if len(sent) < 50:
-        raise LabError(f"too few points: {len(sent)} samples, where a trace needs 50 or more.")
+        raise LabError(
+            f"too few points: {len(sent)} samples, where a trace needs 50 or more. "
+            "Export the whole trace."
+        )
     sent = sent - np.median(sent)
     if np.abs(sent).max() <= 10 * np.median(np.abs(sent)):
         raise LabError("the sent trace holds no single pulse. Check which column is which.")
@@ -81,7 +84,10 @@ def pick(sent: Floats, received: Floats, interval: float) -> Picks:
     correlation /= np.abs(correlation).max()
     onset = _onset(received, arrival)
     if onset <= start + period / 4:
-        raise LabError("no arrival: the received trace only mirrors the sent one.")
+        raise LabError(
+            "no arrival: the received trace only mirrors the sent one. "
+            "Check the receiver's column and its wiring."
+        )
     ahead = received[max(int(onset - period), 0) : arrival]
     return Picks(
         sent,

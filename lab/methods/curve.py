@@ -34,7 +34,10 @@ class CompressionCurve:
         loaded = np.flatnonzero(stress > 0)
         kept = loaded[[end - 1 for _, end in held_loads(stress[loaded])]]
         if len(kept) < 4:
-            raise LabError(f"too few points: {len(kept)} loads, where a curve needs 4 or more.")
+            raise LabError(
+                f"too few points: {len(kept)} loads, where a curve needs 4 or more. "
+                "Give the whole test."
+            )
         chosen = None if mean is None else mean[kept]
         if e0 is None and stress[0] == 0:
             e0 = float(void_ratio[0])

@@ -21,7 +21,9 @@ class StraightLine(NamedTuple):
         x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
         offset = x - x.mean()
         if not np.ptp(x) > 0:
-            raise LabError("a line needs two different readings, and these are all alike.")
+            raise LabError(
+                "a line needs two different readings, and these are all alike. Check the columns."
+            )
         slope = float(offset @ (y - y.mean()) / (offset @ offset))
         return cls.through(float(x.mean()), float(y.mean()), slope)
 

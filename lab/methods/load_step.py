@@ -173,7 +173,10 @@ def _nodes(time: Floats, settlement: Floats) -> tuple[Floats, Floats]:
         raise LabError("no reading comes after time zero. Give the time since loading.")
     x, y = averaged(np.log(time[later]), settlement[later], 0.1)
     if len(x) < LEAST_READINGS:
-        raise LabError(f"too few points: {len(x)} readings in time, where 6 or more are needed.")
+        raise LabError(
+            f"too few points: {len(x)} readings in time, where 6 or more are needed. "
+            "Give the whole load step."
+        )
     if y[-1] - y[0] <= 4 * np.median(np.maximum(-np.diff(y), 0)) + 4 * max(-np.diff(y).min(), 0):
         raise LabError("the specimen moves no more than the readings scatter. Use a larger step.")
     return x, y

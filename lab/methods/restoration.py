@@ -121,7 +121,10 @@ def restore(
     x, e = averaged(np.log(stress), void_ratio, 0.1)
     unknowns = 4 - bool(residual) - own_clay
     if len(x) < (least := unknowns + 1 + (e0 is None)):
-        raise LabError(f"too few points: {len(x)} loads, where {least} or more are needed.")
+        raise LabError(
+            f"too few points: {len(x)} loads, where {least} or more are needed. "
+            "Give the whole test."
+        )
     lowest = math.log(residual * RATIOS[0]) if residual else x[0] - 1
     if lowest >= x[-1]:
         raise LabError("the test ends at about the residual stress. Check that stress's unit.")

@@ -152,7 +152,10 @@ def at_constant_volume(
 def cycles(strain: Floats, shear: Floats, vertical: Floats) -> list[Cycle]:
     size = np.abs(shear)
     if len(shear) < 5 or size.max() < 0.01 * vertical[0]:
-        raise LabError("too few points carry a shear stress: a test needs 5 readings or more.")
+        raise LabError(
+            "too few points carry a shear stress: a test needs 5 readings or more. "
+            "Check the columns, and give the whole test."
+        )
     # A cycle starts well above the level at which it ends, so that noise starts none.
     peaks: list[int] = []
     is_loaded, high, low = False, 2 * RELEASED * size.max(), RELEASED * size.max()

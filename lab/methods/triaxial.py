@@ -38,7 +38,10 @@ def fit_strength(ocr: Floats, strength_ratio: Floats) -> ShansepFit:
     if ocr.min() < 1 or strength_ratio.min() <= 0:
         raise LabError("an OCR is below 1, or a strength is not above zero. Check the columns.")
     if ocr.max() < 1.4 * ocr.min():
-        raise LabError("too few OCRs: the exponent needs tests at two that are well apart.")
+        raise LabError(
+            "too few OCRs: the exponent needs tests at two that are well apart. "
+            "Add a test at another OCR."
+        )
     x, y = np.log(ocr), np.log(strength_ratio)
     line = StraightLine.fitted(x, y)
     if not 0 < line.slope < 1:

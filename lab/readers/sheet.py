@@ -124,7 +124,7 @@ class Sheet:
             if counts_from_first and not keep[0]:
                 raise column.fault("is a gap in the row that the others count from. Fill it in.", 0)
         if not keep.any():
-            raise self.fault(f"too few points: no row has its {' and '.join(roles)}.")
+            raise self.fault(f"too few points: no row has its {' and '.join(roles)}. Fill them in.")
         if not keep.all():
             line = self.table.columns[0].lines[int(keep.argmin())]
             self.warn(f"Rows with a gap are left out: {(~keep).sum()}, the first on line {line}.")

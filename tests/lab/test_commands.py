@@ -1,7 +1,7 @@
 import json
+import re
 import shlex
 import tomllib
-from contextlib import suppress
 
 import pytest
 
@@ -80,8 +80,39 @@ def test_options_reach_the_material_and_an_idle_one_is_named(tmp_path):
 )
 def test_a_damaged_file_gives_a_result_or_a_clear_error(tmp_path, method, name, options):
     clean, path = example_files(name.split(".")[0])[f"{name}.csv"], tmp_path / "damaged.csv"
+    function = getattr(clayfem, f"lab_{method}")
     for chance in seeds(8):
         path.write_bytes(damaged(clean, chance))
-        with suppress(clayfem.InputError):
-            summary = getattr(clayfem, f"lab_{method}")(path, **options).summary
-            assert "NaN" not in json.dumps(summary)
+        outcome = result_or_error(function, path, **options)
+        if isinstance(outcome, str):
+            assert_is_clear(outcome, path)
+        else:
+            assert outcome.summary["status"] == "completed"
+            assert outcome.summary["headlines"]
+            json.dumps(outcome.summary, allow_nan=False)
+    # Random damage may leave every file readable. This cannot be.
+    *head, last = clean.decode("utf-8").splitlines()
+    path.write_text(
+        "\n".join([*head[:-1], re.sub(r"[^,]+(?=,*$)", "1.2.3", head[-1]), last]), "utf-8"
+    )
+    text = result_or_error(function, path, tmp_path / "out", **options)
+    assert_is_clear(text, path)
+    assert f"line {len(head)}" in text
+    assert '"1.2.3"' in text
+    assert not (tmp_path / "out").exists()
+
+
+def result_or_error(function, *arguments, **options):
+    try:
+        return function(*arguments, **options)
+    except clayfem.InputError as error:
+        return str(error)
+
+
+def assert_is_clear(text, path):
+    """It names the file, and has a sentence for the cause and another for the mend."""
+    assert text.startswith(str(path)), text
+    assert re.search(r"[.?] [A-Z].*[.?]$", text), text
+    assert not re.search(r"Error|Traceback|numpy|\bnan\b|\bNone\b", text.replace(str(path), "")), (
+        text
+    )
