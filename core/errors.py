@@ -27,7 +27,17 @@ _EXPECTED = {
 
 
 class InputError(ValueError):
-    """The input cannot be run. Each line names the file, the key, the cause and the mend."""
+    """The input cannot be used. Each line names the file, the key, the cause and the mend.
+
+    Example:
+        After `clayfem example terzaghi`:
+
+        >>> try:
+        ...     clayfem.run("terzaghi.toml", overrides={"material.clay.yung": 900})
+        ... except clayfem.InputError as error:
+        ...     print(error)
+        terzaghi.toml: material.clay.yung: unknown key. Did you mean "young"?
+    """
 
 
 @contextmanager

@@ -103,7 +103,20 @@ class _Measured(BeforeValidator):
 
 
 def measured_in(unit: str) -> BeforeValidator:
-    """Marks a number in `unit`. Text such as "3 cm" goes to the converter that the reader lends."""
+    """Mark a number as a quantity, so that an input file may give it in any unit.
+
+    Args:
+        unit: The unit of a bare number, to which text such as "3 cm" is converted. "" is a plain
+            number, so that "5 %" is 0.05.
+
+    Returns:
+        A validator for `typing.Annotated`. A value in a unit of another kind makes the reading of
+        the input raise InputError.
+
+    Example:
+        >>> from typing import Annotated
+        >>> Modulus = Annotated[float, clayfem.measured_in("kPa")]
+    """
 
     def convert(value: object, info: ValidationInfo) -> object:
         if isinstance(value, bool):

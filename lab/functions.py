@@ -1,12 +1,10 @@
-"""Laboratory readings to soil parameters.
-
-Each function takes its command's flags as keywords, with numbers in m, s, kN and kPa or as text
-with a unit. It writes files only if `output` names a folder. In the results, `summary` is
-summary.json and `history` holds the columns of table.csv.
-"""
+"""The public functions: laboratory readings to soil parameters."""
 
 import os
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Callable, Sequence
+from inspect import cleandoc
+from typing import TypeVar
 
 from clayfem.core.errors import InputError
 from clayfem.lab.methods import anisotropy, bender, disturbance, oedometer, simple_shear, triaxial
@@ -15,6 +13,7 @@ from clayfem.lab.methods.fitting import LabError
 from clayfem.lab.methods.load_step import Consolidation
 from clayfem.lab.methods.restoration import restore
 from clayfem.lab.readers import compression, shear, stiffness
+from clayfem.lab.readers.options import OPTIONS
 from clayfem.lab.readers.sheet import File
 from clayfem.lab.reduction import blaming, started
 from clayfem.lab.reports.anisotropy import anisotropy_findings
@@ -29,11 +28,52 @@ from clayfem.postprocess.files.output import Output
 from clayfem.postprocess.results import Results
 
 _CLAY = ("friction_angle", "k0_nc", "poisson", "kappa")
+_SHARED = """\
+    output: The folder to write to. With None, nothing is written.
+    **options: The command's flags. A number is in the unit shown, or is text with a unit.
+{options}
+
+Returns:
+    Results whose `summary` is summary.json, with the material's keys under "material", and
+    whose `history` holds the columns of table.csv.
+
+Raises:
+    InputError: A file or an option cannot be used, or the readings do not hold the answer."""
+_Function = TypeVar("_Function", bound=Callable[..., Results])
 
 
+def _documented(method: str) -> Callable[[_Function], _Function]:
+    """Completes a docstring from the options that also make the command's help."""
+    lines = (
+        textwrap.fill(
+            f"{one.name}: {one.described}", 92, initial_indent=" " * 8, subsequent_indent=" " * 12
+        )
+        for one in OPTIONS[method]
+    )
+    shared = _SHARED.format(options="\n".join(lines))
+
+    def complete(function: _Function) -> _Function:
+        function.__doc__ = cleandoc(function.__doc__ or "").replace("    {shared}", shared)
+        return function
+
+    return complete
+
+
+@_documented("oedometer")
 def lab_oedometer(file: File, output: Output = None, **options: object) -> Results:
-    """lambda, kappa and the preconsolidation stress from a compression curve; cv, permeability
-    and creep from readings in time."""
+    """Find lambda, kappa and the preconsolidation stress, and cv and creep from readings in time.
+
+    Args:
+        file: A text or xlsx table: a compression curve, a logged test, or one load step.
+        {shared}
+
+    Example:
+        After `clayfem example lab-oedometer`:
+
+        >>> found = clayfem.lab_oedometer("lab-oedometer.csv", in_situ="80 kPa")
+        >>> round(found.summary["lambda"], 2)
+        0.25
+    """
     with started("oedometer", "Compression test", file, options) as reduction:
         settings = reduction.settings
         sheet = compression.open_test(file, settings)
@@ -60,9 +100,22 @@ def lab_oedometer(file: File, output: Output = None, **options: object) -> Resul
         return reduction.finish(oedometer_findings(test, steps, in_situ), output)
 
 
+@_documented("disturbance")
 def lab_disturbance(file: File | None = None, output: Output = None, **options: object) -> Results:
-    """With a file, the undisturbed clay from a disturbed sample's curve, or with `refit` the
-    method's constants. Without one, the curve that a disturbed sample would have."""
+    """Restore a disturbed sample's compression curve, or predict one, by Okumura's method.
+
+    Args:
+        file: A text or xlsx table of the sample's curve; with `refit`, of samples of known history.
+            With None, the curve is predicted from `preconsolidation`, `residual` and `e0`.
+        {shared}
+
+    Example:
+        After `clayfem example lab-disturbance`:
+
+        >>> found = clayfem.lab_disturbance("lab-disturbance.csv")
+        >>> round(found.summary["disturbance_ratio"])
+        8
+    """
     with started("disturbance", "Sample disturbance", file, options) as reduction:
         settings = reduction.settings
         if file is not None and settings.value("refit"):
@@ -92,8 +145,21 @@ def lab_disturbance(file: File | None = None, output: Output = None, **options: 
         )
 
 
+@_documented("simple-shear")
 def lab_simple_shear(file: File, output: Output = None, **options: object) -> Results:
-    """Corrected stresses, each cycle's strength and disturbance, and Hvorslev's parameters."""
+    """Reduce a constant-volume simple shear test to strengths and Hvorslev's parameters.
+
+    Args:
+        file: A text or xlsx table of stresses, or of dial readings.
+        {shared}
+
+    Example:
+        After `clayfem example lab-simple-shear`:
+
+        >>> found = clayfem.lab_simple_shear("lab-simple-shear.csv")
+        >>> round(found.summary["material"]["friction_angle"])
+        20
+    """
     with started("simple-shear", "Simple shear test", file, options) as reduction:
         settings = reduction.settings
         readings = shear.read_simple_shear(file, settings)
@@ -106,8 +172,21 @@ def lab_simple_shear(file: File, output: Output = None, **options: object) -> Re
         return reduction.finish(shear_findings(test, reduction.given("poisson")), output)
 
 
+@_documented("bender")
 def lab_bender(files: File | Sequence[File], output: Output = None, **options: object) -> Results:
-    """The shear wave's velocity by three methods, and G, averaged over all the shots."""
+    """Find the shear wave velocity by three methods, and G, averaged over all the shots.
+
+    Args:
+        files: One or more text or xlsx tables of sent and received traces.
+        {shared}
+
+    Example:
+        After `clayfem example lab-bender`:
+
+        >>> found = clayfem.lab_bender("lab-bender.csv", distance="100 mm")
+        >>> found.summary["material"]["model"]
+        'elastic'
+    """
     paths = [files] if isinstance(files, str | os.PathLike) else list(files)
     if not paths:
         raise InputError("no file is named. Give one or more.")
@@ -124,8 +203,21 @@ def lab_bender(files: File | Sequence[File], output: Output = None, **options: o
         )
 
 
+@_documented("anisotropy")
 def lab_anisotropy(file: File | None = None, output: Output = None, **options: object) -> Results:
-    """Moduli by direction, and the drained constants of a cross-anisotropic material."""
+    """Find the moduli by direction, and the drained constants of a cross-anisotropic material.
+
+    Args:
+        file: A text or xlsx table of tests. With None, the moduli come from the options.
+        {shared}
+
+    Example:
+        After `clayfem example lab-anisotropy`:
+
+        >>> found = clayfem.lab_anisotropy("lab-anisotropy.csv")
+        >>> round(found.summary["shear_ratio"], 1)
+        1.9
+    """
     with started("anisotropy", "Stiffness anisotropy", file, options) as reduction:
         settings = reduction.settings
         tests = [] if file is None else stiffness.read_measurements(file, settings)
@@ -138,8 +230,18 @@ def lab_anisotropy(file: File | None = None, output: Output = None, **options: o
         )
 
 
+@_documented("plasticity")
 def lab_plasticity(output: Output = None, **options: object) -> Results:
-    """G0, the modulus and damping curves, and a first clay, from `ip` and `stress`."""
+    """Estimate G0, the modulus and damping curves, and a first clay, from `ip` and `stress`.
+
+    Args:
+        {shared}
+
+    Example:
+        >>> found = clayfem.lab_plasticity(ip=50, stress="100 kPa")
+        >>> found.summary["material"]["model"]
+        'sekiguchi-ohta'
+    """
     with started("plasticity", "Estimates from plasticity", None, options) as reduction:
         ip, stress = (
             reduction.settings.need(name, "a value is missing") for name in ("ip", "stress")
@@ -147,8 +249,21 @@ def lab_plasticity(output: Output = None, **options: object) -> Results:
         return reduction.finish(plasticity_findings(ip, stress), output)
 
 
+@_documented("triaxial")
 def lab_triaxial(file: File, output: Output = None, **options: object) -> Results:
-    """M and the strength exponent, from undrained strengths at several OCRs."""
+    """Find M and the strength exponent from undrained strengths at several OCRs.
+
+    Args:
+        file: A text or xlsx table with a row for each test.
+        {shared}
+
+    Example:
+        After `clayfem example lab-triaxial`:
+
+        >>> found = clayfem.lab_triaxial("lab-triaxial.csv")
+        >>> round(found.summary["M"], 1)
+        1.3
+    """
     with started("triaxial", "Triaxial strengths", file, options) as reduction:
         tests, k0 = (
             shear.read_strengths(file, reduction.settings),

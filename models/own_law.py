@@ -12,28 +12,70 @@ from clayfem.models.law import InitialStateError, Overburden, SoilLaw, StressUpd
 
 
 class OwnLaw(SoilLaw):
-    """Subclass it with a `name`, and input can say `model = NAME`. Its fields are the keys.
+    """The base class of a user's soil law. Subclass it with a `name`, and define `respond`.
 
-    Stress and strain are (points, 4): radial, vertical, hoop and shear, compression positive, with
-    effective stress in kPa and the engineering shear strain. `state` has one column for each of
-    `state_names`.
+    Input can then say `model = NAME`, and the annotated fields are the material's keys. Stress and
+    strain are (points, 4): radial, vertical, hoop and shear, compression positive, with effective
+    stress in kPa and the engineering shear strain. A state is (points, state variables).
+
+    Attributes:
+        name: The law's name in input files.
+        state_names: The names of the state variables. By default there are none.
+        creeps: Whether the response depends on `duration`.
+
+    Raises:
+        ValueError: A subclass takes the name of a built-in law.
+        TypeError: A named subclass has no `respond`.
+
+    Example:
+        After `clayfem example triaxial`:
+
+        >>> from typing import Annotated
+        >>> import numpy as np
+        >>> class Springs(clayfem.OwnLaw):
+        ...     name = "springs"
+        ...     young: Annotated[float, clayfem.measured_in("kPa")]
+        ...
+        ...     def respond(self, stress, state, strain, duration):
+        ...         stiffness = self.young * np.diag([1, 1, 1, 0.5])
+        ...         return stress + strain @ stiffness, stiffness, state
+        >>> keys = {"material.clay": {"model": "springs", "young": "2 MPa"}, "test.k0": 1}
+        >>> results = clayfem.element("triaxial.toml", overrides=keys)
+        >>> round(results.summary["final"]["q_kPa"])  # 3 G times the strain of 5 %
+        150
     """
 
-    # Set it where the response depends on `duration`.
     creeps: ClassVar[bool] = False
 
     @abstractmethod
     def respond(
         self, stress: Floats, state: Floats, strain: Floats, duration: float
     ) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
-        """The stress, the tangent and the state after a strain increment that takes `duration`.
+        """Integrate the law over a strain increment.
 
-        The tangent is (points, 4, 4), or (4, 4) for all. A zero increment in no time must give back
-        the same stress, with the elastic tangent.
+        A zero increment in no time must give back the same stress, with the elastic tangent.
+
+        Args:
+            stress: The effective stress before the increment.
+            state: The state variables before it.
+            strain: The strain increment.
+            duration: The time that it takes, in s.
+
+        Returns:
+            The new stress, the tangent and the new state. The tangent is (points, 4, 4), or (4, 4)
+            for all points.
         """
 
     def first_state(self, stress: Floats, past_vertical: Floats) -> ArrayLike:
-        """The state at the start, given the largest vertical stress that each point has known."""
+        """Give the state variables at the start.
+
+        Args:
+            stress: The initial effective stress.
+            past_vertical: The largest vertical effective stress that each point has known.
+
+        Returns:
+            The state. By default, zeros.
+        """
         return np.zeros((len(stress), len(self.state_names)))
 
     @classmethod
@@ -49,11 +91,26 @@ class OwnLaw(SoilLaw):
 
     @property
     def is_viscous(self) -> bool:
+        """Whether the response depends on time. It follows `creeps`."""
         return self.creeps
 
     def update(
         self, stress: Floats, state: Floats, strain: Floats, duration: float
     ) -> StressUpdate:
+        """Call `respond` on copies of the solver's arrays, and check its result.
+
+        Args:
+            stress: The effective stress before the increment.
+            state: The state variables before it.
+            strain: The strain increment.
+            duration: The time that it takes, in s.
+
+        Returns:
+            A named tuple with the new `stress`, `tangent` and `state`.
+
+        Raises:
+            ValueError: `respond` gave an array of the wrong shape.
+        """
         # Copies, since a law that wrote into the solver's arrays would spoil the committed state.
         new_stress, tangent, new_state = self.respond(
             stress.copy(), state.copy(), strain.copy(), duration
@@ -67,9 +124,35 @@ class OwnLaw(SoilLaw):
         )
 
     def horizontal_stress(self, overburden: Overburden) -> Floats:
+        """Give the stress at rest. Define it, and the input need not give `k0`.
+
+        Args:
+            overburden: The vertical effective stress at each point: `vertical` now, and
+                `past_vertical`, the largest so far.
+
+        Returns:
+            The horizontal effective stress at each point.
+
+        Raises:
+            InitialStateError: Unless it is overridden. The caller of `run` gets an InputError.
+        """
         raise InitialStateError(0, f'the law "{self.name}" gives no stress at rest. Add k0.')
 
     def initial_state(self, stress: Floats, overburden: Overburden) -> Floats:
+        """Call `first_state`, and check that the law is at rest in it.
+
+        Args:
+            stress: The initial effective stress.
+            overburden: The vertical effective stress at each point: `vertical` now, and
+                `past_vertical`, the largest so far.
+
+        Returns:
+            The state.
+
+        Raises:
+            InitialStateError: A zero increment changes the stress, or has no stiffness. The caller
+                of `run` gets an InputError.
+        """
         first = self.first_state(stress.copy(), overburden.past_vertical.copy())
         state = self._shaped("first state", first, (len(stress), len(self.state_names)))
         with np.errstate(all="ignore"):
@@ -87,6 +170,16 @@ class OwnLaw(SoilLaw):
         return state
 
     def outputs(self, stress: Floats, state: Floats, strain: Floats) -> dict[str, Floats]:
+        """Give further quantities for the results.
+
+        Args:
+            stress: The effective stress.
+            state: The state variables.
+            strain: The total strain.
+
+        Returns:
+            A value for each point, by name. By default, the state variables.
+        """
         return dict(zip(self.state_names, state.T, strict=True))
 
     def _shaped(self, what: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:

@@ -20,10 +20,20 @@ HISTORY = "history.csv"
 
 
 class Results:
-    """The results of a run.
+    """What a public function returns. Programs read it, and do not construct it.
 
-    `history` maps each column of history.csv to an array, and `summary` is summary.json.
-    `field_times` are the times at which `field` has a grid. `folder` holds the files, if any.
+    Attributes:
+        history: Each column of history.csv as an array, by its heading.
+        summary: The content of summary.json.
+        field_times: The times, in s, at which the fields were kept.
+        folder: The folder that holds the files, or None.
+
+    Example:
+        After `clayfem example terzaghi`:
+
+        >>> results = clayfem.run("terzaghi.toml")
+        >>> print(f"{results.history['base.excess_pore_pressure_kPa'].max():.0f} kPa")
+        100 kPa
     """
 
     def __init__(
@@ -42,16 +52,52 @@ class Results:
         self._record = record
 
     def field(self, index: int = -1) -> "pyvista.UnstructuredGrid":
-        """The grid at `field_times[index]`: by default, the last."""
+        """Give the fields at one of `field_times`.
+
+        Args:
+            index: A position in `field_times`. By default, the last.
+
+        Returns:
+            A pyvista grid, with the arrays that the run's VTU files have.
+
+        Raises:
+            LookupError: No fields were kept, or the index is out of range.
+
+        Example:
+            After `clayfem example terzaghi`:
+
+            >>> results = clayfem.run("terzaghi.toml")
+            >>> print(f"{results.field()['settlement'].max():.2f} m")
+            0.10 m
+        """
         return frames_of(self, required=True)[index].snapshot().grid()
 
     def sample(
         self, start: ArrayLike, end: ArrayLike, time: float | None = None, points: int = 101
     ) -> dict[str, NDArray[np.float64]]:
-        """The fields along the line from `start` to `end`, each (r, z) in m, at `time` in s.
+        """Give the fields along a straight line, at any time.
 
-        The columns are named as in `history`, and are NaN where there is no ground. Between two
-        of `field_times` the values are interpolated. By default the time is the last.
+        Args:
+            start: The line's first point, (r, z) in m.
+            end: Its last point.
+            time: In s; by default, the last. Between `field_times`, values are interpolated.
+            points: The number of evenly spaced points.
+
+        Returns:
+            Arrays by name: `distance_m`, `r_m`, `z_m`, and the quantities, named as in `history`.
+            They are NaN where there is no ground.
+
+        Raises:
+            LookupError: No fields were kept, the time is outside the run, or the line misses the
+                ground.
+
+        Example:
+            After `clayfem example terzaghi`:
+
+            >>> results = clayfem.run("terzaghi.toml")
+            >>> line = results.sample((0, 0), (0, -0.5), points=2)
+            >>> line["settlement_m"].round(2).tolist()
+            [0.1, 0.05]
         """
         return sample_line(frames_of(self, required=True), start, end, time, points)
 

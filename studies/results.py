@@ -9,10 +9,13 @@ from clayfem.postprocess.results import Results
 
 
 class StudyResults(Results):
-    """The results of a fit or a sweep.
+    """What `fit` and `sweep` return. There are no fields.
 
-    `table` maps each column of runs.csv or parameters.csv to an array. `history` does so for the
-    bands over time, bands.csv or forecast.csv. `summary` is summary.json.
+    Attributes:
+        table: Each column of runs.csv or parameters.csv as an array, by its heading.
+        history: Likewise for the bands over time, bands.csv or forecast.csv.
+        summary: The content of summary.json.
+        folder: The folder that holds the files, or None.
     """
 
     def __init__(

@@ -33,12 +33,29 @@ def run(
     overrides: Mapping[str, object] | None = None,
     resume: bool = False,
 ) -> Results:
-    """Run an input file, or a dictionary laid out like one.
+    """Run a consolidation analysis.
 
-    Files are written only if `output` names a folder. `overrides` is as `--set`, for example
-    `{"material.clay.kappa": 0.02}`; None removes a key. `resume` goes on from the checkpoint in
-    `output`. Raises InputError before any work, and AnalysisStoppedError if the analysis cannot
-    reach its end.
+    Args:
+        source: The path of an input file, or a dictionary laid out like one.
+        output: The folder to write to. With None, nothing is written.
+        overrides: Values by key, as `--set` takes them: `{"material.clay.kappa": 0.02}`. None
+            removes a key.
+        resume: Whether to go on from the checkpoint in `output`.
+
+    Returns:
+        The Results: the history, the summary and the fields.
+
+    Raises:
+        InputError: The input or the folder cannot be used. Nothing is written.
+        AnalysisStoppedError: The analysis cannot reach its end. Its `results` hold what was
+            computed.
+
+    Example:
+        After `clayfem example terzaghi`:
+
+        >>> results = clayfem.run("terzaghi.toml", overrides={"material.clay.young": "1.8 MPa"})
+        >>> print(f"{results.history['fill.settlement_m'][-1]:.3f} m")
+        0.050 m
     """
     if output is not None:
         writer_is_ready()  # pyvista loads while the input is read

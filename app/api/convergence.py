@@ -23,11 +23,34 @@ def converge(
     overrides: Mapping[str, object] | None = None,
     finer: int | None = None,
 ) -> Results:
-    """Rerun an analysis on other meshes and with other steps, and estimate its errors.
+    """Estimate the discretization errors of an analysis, by Richardson extrapolation.
 
-    `summary["values"]` holds each settlement and peak pore pressure with its errors, and `history`
-    is that of the input as given. `finer` is the number of finer meshes; by default it suits the
-    model's size. The other arguments and the errors are those of `run`.
+    The analysis is run again on other meshes and with other time steps.
+
+    Args:
+        source: The path of an input file, or a dictionary laid out like one.
+        output: The folder to write to. With None, nothing is written.
+        overrides: Values by key, as `--set` takes them: `{"material.clay.kappa": 0.02}`. None
+            removes a key.
+        finer: The number of finer meshes. By default it suits the model's size.
+
+    Returns:
+        Results whose `summary["values"]` lists each settlement and peak pore pressure, with its
+        `value`, `error`, `mesh_error`, `time_error` and `converges`. `history` is that of the input
+        as given. There are no fields.
+
+    Raises:
+        InputError: The input or the folder cannot be used. Nothing is written.
+        AnalysisStoppedError: The analysis as given cannot reach its end. Its `results` hold what
+            was computed.
+
+    Example:
+        After `clayfem example terzaghi`:
+
+        >>> results = clayfem.converge("terzaghi.toml", overrides={"mesh.divisions": [1, 8]})
+        >>> entry = results.summary["values"][0]
+        >>> print(f"{entry['column']} is {entry['value']:.3f}, within {entry['error']:.3f}")
+        fill.settlement_m is 0.100, within 0.000
     """
     return completed(study(source, output, overrides, finer)[1])
 

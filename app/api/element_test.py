@@ -14,7 +14,30 @@ from clayfem.postprocess.results import HISTORY, Results, as_columns, summary_he
 def element(
     source: Source, output: Output = None, *, overrides: Mapping[str, object] | None = None
 ) -> Results:
-    """Run an element test. The arguments and errors are those of `run`."""
+    """Simulate a laboratory test on one point of soil.
+
+    Args:
+        source: The path of an input file, or a dictionary laid out like one.
+        output: The folder to write to. With None, nothing is written.
+        overrides: Values by key, as `--set` takes them: `{"material.clay.kappa": 0.02}`. None
+            removes a key.
+
+    Returns:
+        Results with a row of `history` for each step, and the last in `summary["final"]`. There are
+        no fields.
+
+    Raises:
+        InputError: The input or the folder cannot be used. Nothing is written.
+        AnalysisStoppedError: The specimen fails before the end of the test. Its `results` hold what
+            was computed.
+
+    Example:
+        After `clayfem example triaxial`:
+
+        >>> results = clayfem.element("triaxial.toml", overrides={"test.strain": "2 %"})
+        >>> print(f"{results.summary['final']['strain']:.3f}")
+        0.020
+    """
     document, test, warnings = read_element_test(source, overrides)
     with output_folder(output, [HISTORY, AS_RUN]) as folder:
         rows, reason = [], None

@@ -4,7 +4,20 @@ from clayfem.postprocess.results import Results
 
 
 class AnalysisStoppedError(RuntimeError):
-    """The analysis stopped early. `results` holds everything up to there."""
+    """An analysis stopped before its end. The text says when and why.
+
+    Args:
+        results: The results up to the stop.
+
+    Attributes:
+        results: The same. Their `summary["reason"]` is the text.
+
+    Example:
+        >>> try:  # doctest: +SKIP
+        ...     results = clayfem.run("footing.toml")
+        ... except clayfem.AnalysisStoppedError as error:
+        ...     results = error.results
+    """
 
     def __init__(self, results: Results) -> None:
         super().__init__(results)

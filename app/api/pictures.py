@@ -29,16 +29,50 @@ RunSources: TypeAlias = RunSource | Sequence[RunSource] | Mapping[str, RunSource
 
 
 def read_results(folder: str | os.PathLike[str]) -> Results:
-    """The results that a run left in `folder`. Raises InputError if they cannot be read."""
+    """Read the results that a run left in a folder.
+
+    Args:
+        folder: The output folder of `run`.
+
+    Returns:
+        The Results, as `run` gave them. Fields are read when they are asked for.
+
+    Raises:
+        InputError: The folder holds no results of a run, or they are damaged.
+
+    Example:
+        After `clayfem example terzaghi`:
+
+        >>> _ = clayfem.run("terzaghi.toml", "column", overrides={"output.report": False})
+        >>> clayfem.read_results("column").summary["status"]
+        'completed'
+    """
     with refusing():
         return stored.read_results(Path(folder))
 
 
 def report(runs: RunSources, output: Output = None) -> Path:
-    """Write report.html, and give its path.
+    """Write report.html for one run, or for several laid over each other.
 
-    `runs` is one run's results or folder; or a list of them, or a dictionary by name, to lay them
-    over each other. Without `output`, the report of one run goes into that run's folder.
+    Args:
+        runs: One run's results or folder. A list of them, or a dictionary by name, lays several
+            runs over each other.
+        output: The folder to write to. By default, that of the one run.
+
+    Returns:
+        The path of the report.
+
+    Raises:
+        InputError: A run cannot be read, there is no folder to write to, or the folder holds other
+            results.
+
+    Example:
+        After `clayfem example terzaghi`:
+
+        >>> soft = clayfem.run("terzaghi.toml")
+        >>> stiff = clayfem.run("terzaghi.toml", overrides={"material.clay.young": 1800})
+        >>> clayfem.report({"soft": soft, "stiff": stiff}, "overlay").as_posix()
+        'overlay/report.html'
     """
     named = _named(runs)
     (first, *others), views = named.values(), views_of(named)
@@ -57,9 +91,25 @@ def report(runs: RunSources, output: Output = None) -> Path:
 
 
 def figures(runs: RunSources, times: Sequence[float | str] = ()) -> Mapping[str, "Figure"]:
-    """The report's figures by name, each as a matplotlib figure. `runs` is as for `report`.
+    """Give the report's figures, to restyle or to save.
 
-    `times`, in s or as in "3 h", are those of the profiles and contours.
+    Args:
+        runs: One run's results or folder. A list of them, or a dictionary by name, lays several
+            runs over each other.
+        times: The times of the profiles and contours, in s or as in "3 h". By default, some that
+            span the run.
+
+    Returns:
+        A mapping from names to matplotlib figures. Each is drawn when it is asked for.
+
+    Raises:
+        InputError: A run cannot be read, or a time cannot be used.
+
+    Example:
+        After `clayfem example terzaghi`:
+
+        >>> results = clayfem.run("terzaghi.toml")
+        >>> clayfem.figures(results, times=["50 days"])["settlement-root"].savefig("root.png")
     """
     with refusing():
         return Figures(views_of(runs), [amount(time, "s") for time in times])
@@ -68,10 +118,28 @@ def figures(runs: RunSources, times: Sequence[float | str] = ()) -> Mapping[str,
 def cutaway(
     run: RunSource, time: float | str | None = None, *, magnification: float = 1.0
 ) -> "pyvista.PolyData":
-    """The surface of the ground in 3D, in m, with the fields at `time` (by default, the last).
+    """Give the surface of the ground as a 3D body.
 
-    An axisymmetric mesh is turned through three quarters of a circle, and one in plane strain is
-    drawn out along y. Displacements are multiplied by `magnification`.
+    An axisymmetric mesh is revolved by 270 degrees, and one in plane strain is extruded along y.
+
+    Args:
+        run: A run's results or folder.
+        time: In s, or as in "3 h". By default, the last.
+        magnification: The factor on the displacements.
+
+    Returns:
+        A pyvista surface in m, with the scalar fields at that time.
+
+    Raises:
+        InputError: The run cannot be read or kept no fields, or the time is outside it.
+
+    Example:
+        After `clayfem example terzaghi`:
+
+        >>> results = clayfem.run("terzaghi.toml")
+        >>> body = clayfem.cutaway(results, magnification=2)
+        >>> print(f"{body['settlement'].max():.2f} m")
+        0.10 m
     """
     from clayfem.postprocess.view3d.body import ground_body
 

@@ -15,10 +15,28 @@ from clayfem.shaking.study import shake_case
 def shake(
     source: Source, output: Output = None, *, overrides: Mapping[str, object] | None = None
 ) -> ShakingResults:
-    """Shake a column, or find its soils from its motions.
+    """Shake a column of level ground, or identify its soils from measured motions.
 
-    The arguments and errors are those of `run`. In the results, `tables` maps the name of each
-    CSV file to its columns.
+    Args:
+        source: The path of an input file, or a dictionary laid out like one.
+        output: The folder to write to. With None, nothing is written.
+        overrides: Values by key, as `--set` takes them: `{"material.clay.kappa": 0.02}`. None
+            removes a key.
+
+    Returns:
+        ShakingResults, whose `tables` maps the name of each CSV file to its columns.
+
+    Raises:
+        InputError: The input or the folder cannot be used. Nothing is written.
+        AnalysisStoppedError: Some shaking has no answer. Its `results` hold what was computed.
+
+    Example:
+        After `clayfem example shake-site`:
+
+        >>> peak = {"record.synthetic.peak": "80 gal"}
+        >>> results = clayfem.shake("shake-site.toml", overrides=peak)
+        >>> round(results.summary["records"][0]["input_gal"])
+        80
     """
     results = shake_case(read_shaking(source, overrides), output, consolidate)
     completed(results)

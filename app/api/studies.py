@@ -41,11 +41,34 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> StudyResults:
-    """Make the runs that the file's [sweep] asks for. A run that fails is a row of the table.
+    """Make the runs that the input's [sweep] asks for.
 
-    They go to at most `workers` local processes, by default one for each core, or to the Dask
-    scheduler at the address `scheduler`. Runs that are already finished in `output` are not made
-    again. The other arguments, and the errors, are those of `run`.
+    A run that fails is a row of the table. Runs already finished in `output` are not repeated.
+
+    Args:
+        source: The path of an input file, or a dictionary laid out like one.
+        output: The folder to write to. With None, nothing is written.
+        overrides: Values by key, as `--set` takes them: `{"material.clay.kappa": 0.02}`. None
+            removes a key.
+        workers: The most local processes to use. By default, one for each core.
+        scheduler: The address of a Dask scheduler to run on, in place of `workers`.
+
+    Returns:
+        StudyResults, whose `table` is runs.csv, and whose `history` is bands.csv: percentiles over
+        time. `summary["results"]` has the statistics of each result.
+
+    Raises:
+        InputError: The input or the folder cannot be used. Nothing is written.
+        AnalysisStoppedError: No run was completed, or the workers were lost. Its `results` hold
+            what was computed.
+
+    Example:
+        After `clayfem example terzaghi`:
+
+        >>> moduli = {"sweep": {"parameters": {"material.clay.young": [900, 1800]}}}
+        >>> results = clayfem.sweep("terzaghi.toml", overrides=moduli, workers=1)
+        >>> results.table["fill.settlement_m"].round(3).tolist()
+        [0.1, 0.05]
     """
     results, _ = sweep_case(prepare_case(source, overrides), output, Workers(workers, scheduler))
     completed(results)
@@ -60,9 +83,31 @@ def fit(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> StudyResults:
-    """Fit the parameters of the file's [fit] to its [[measured]] readings, and forecast.
+    """Fit the parameters of the input's [fit] to its [[measured]] readings, and forecast.
 
-    The arguments and the errors are those of `sweep`.
+    Args:
+        source: The path of an input file, or a dictionary laid out like one.
+        output: The folder to write to. With None, nothing is written.
+        overrides: Values by key, as `--set` takes them: `{"material.clay.kappa": 0.02}`. None
+            removes a key.
+        workers: The most local processes to use. By default, one for each core.
+        scheduler: The address of a Dask scheduler to run on, in place of `workers`.
+
+    Returns:
+        StudyResults, whose `table` is parameters.csv, and whose `history` is forecast.csv: the
+        forecast with its 90 % band. `summary["forecast"]` has the final settlement.
+
+    Raises:
+        InputError: The input or the folder cannot be used. Nothing is written.
+        AnalysisStoppedError: The fit does not converge, or the workers were lost. Its `results`
+            hold what was computed.
+
+    Example:
+        After `clayfem example fit`:
+
+        >>> results = clayfem.fit("fit.toml")  # doctest: +SKIP
+        >>> final = results.summary["forecast"]["final_settlement_m"]  # doctest: +SKIP
+        >>> print(final["low"], final["value"], final["high"])  # doctest: +SKIP
     """
     results, _ = fit_case(prepare_case(source, overrides), output, Workers(workers, scheduler))
     completed(results)

@@ -5,6 +5,16 @@ Bounds lie far outside any real test. They catch a value whose unit was forgotte
 
 from typing import Literal, NamedTuple
 
+_FORMS = {
+    "number": "a number",
+    "pair": "two numbers",
+    "numbers": "a list of numbers",
+    "text": "text",
+    "file": "a path",
+    "flag": "True or False",
+    "roles": "a dictionary by role",
+}
+
 
 class Option(NamedTuple):
     name: str
@@ -18,6 +28,12 @@ class Option(NamedTuple):
     @property
     def flag(self) -> str:
         return f"--{self.name.replace('_', '-')}"
+
+    @property
+    def described(self) -> str:
+        """The help, with what a Python caller passes."""
+        form = " or ".join(f'"{choice}"' for choice in self.choices) or _FORMS[self.kind]
+        return f"{self.help}; {form}{f' in {self.unit}' if self.unit else ''}."
 
 
 def _stress(name: str, text: str, heading: str = "") -> Option:

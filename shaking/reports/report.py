@@ -18,7 +18,13 @@ _MOST_ANSWERS = 3  # of each kind
 
 
 class ShakingResults(Results):
-    """`tables` maps the name of each CSV file to its columns. There is no history."""
+    """What `shake` returns. There is no history, and there are no fields.
+
+    Attributes:
+        tables: The columns of each CSV file, by the file's name and then by heading.
+        summary: The content of summary.json.
+        folder: The folder that holds the files, or None.
+    """
 
     def __init__(
         self, tables: dict[str, Columns], summary: dict[str, Any], folder: Path | None
