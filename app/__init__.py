@@ -55,37 +55,28 @@ __all__ = [
 ]
 
 _HOMES = {
-    "AnalysisStoppedError": "api.outcome",
-    "InputError": "core.errors",
-    "OwnLaw": "models.own_law",
-    "Results": "postprocess.results",
-    "converge": "api.convergence",
-    "cutaway": "api.pictures",
-    "element": "api.element_test",
-    "figures": "api.pictures",
-    "measured_in": "core.parameters",
-    "fit": "api.studies",
-    "read_results": "api.pictures",
-    "report": "api.pictures",
-    "lab_anisotropy": "lab.functions",
-    "lab_bender": "lab.functions",
-    "lab_disturbance": "lab.functions",
-    "lab_oedometer": "lab.functions",
-    "lab_plasticity": "lab.functions",
-    "lab_simple_shear": "lab.functions",
-    "lab_triaxial": "lab.functions",
-    "run": "api.analysis",
-    "shake": "api.shaking",
-    "sweep": "api.studies",
+    "api.analysis": ["run"],
+    "api.convergence": ["converge"],
+    "api.element_test": ["element"],
+    "api.outcome": ["AnalysisStoppedError"],
+    "api.pictures": ["cutaway", "figures", "read_results", "report"],
+    "api.shaking": ["shake"],
+    "api.studies": ["fit", "sweep"],
+    "core.errors": ["InputError"],
+    "core.parameters": ["measured_in"],
+    "lab.functions": [name for name in __all__ if name.startswith("lab_")],
+    "models.own_law": ["OwnLaw"],
+    "postprocess.results": ["Results"],
 }
 
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version(__name__)
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

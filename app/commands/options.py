@@ -53,14 +53,6 @@ def add_results(parser: ArgumentParser, default_output: str, *, several: bool = 
     )
 
 
-def add_workers(parser: ArgumentParser) -> None:
-    place = parser.add_mutually_exclusive_group()
-    place.add_argument("--workers", type=int, metavar="N", help="use at most N cores (all)")
-    place.add_argument(
-        "--scheduler", metavar="ADDRESS", help="run on a Dask cluster, as in tcp://HOST:8786"
-    )
-
-
 def output_of(options: Namespace) -> Path:
     return options.output or Path(f"{options.file.stem}-{options.output_suffix}")
 

@@ -7,17 +7,18 @@ from clayfem.commands.terminal import compile_notice, print_table, progress_bar,
 
 
 def add_to(commands: shared.Commands) -> None:
-    job = "fit inputs to monitoring readings, and forecast the settlement"
-    parser = shared.add_command(commands, "fit", job, _fit)
-    shared.add_input_file(parser)
-    shared.add_output(parser, "fit")
-    shared.add_workers(parser)
-
-    job = "run a grid, a list or a sample of inputs"
-    parser = shared.add_command(commands, "sweep", job, _sweep)
-    shared.add_input_file(parser)
-    shared.add_output(parser, "sweep")
-    shared.add_workers(parser)
+    for name, job, execute in (
+        ("fit", "fit inputs to monitoring readings, and forecast the settlement", _fit),
+        ("sweep", "run a grid, a list or a sample of inputs", _sweep),
+    ):
+        parser = shared.add_command(commands, name, job, execute)
+        shared.add_input_file(parser)
+        shared.add_output(parser, name)
+        place = parser.add_mutually_exclusive_group()
+        place.add_argument("--workers", type=int, metavar="N", help="use at most N cores (all)")
+        place.add_argument(
+            "--scheduler", metavar="ADDRESS", help="run on a Dask cluster, as in tcp://HOST:8786"
+        )
 
 
 def _fit(options: Namespace) -> None:
