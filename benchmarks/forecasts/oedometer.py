@@ -1,4 +1,4 @@
-"""The input for one real load step: oedometerdata.csv of the groundhog project (see docs/fit.md).
+"""The input for one real load step: oedometerdata.csv of the groundhog project.
 
 The file gives times and settlements alone. The specimen and the stresses are assumed, so the
 fitted values are no measurement of that soil; the shape of the curve is what is tested.

@@ -22,7 +22,7 @@ def main():
     found = clayfem.lab_oedometer(options.file, in_situ=IN_SITU).summary
     ours = found["compression_index"], found["unloadings"][0]["swelling_index"]
     ours += tuple(found[method]["preconsolidation_kPa"] for method in ("casagrande", "work"))
-    peer = [options.python, Path(__file__).with_name("pysigmap_peer.py"), options.file]
+    peer = [options.python, Path(__file__).with_name("run_pysigmap.py"), options.file]
     peer += map(str, [IN_SITU, *found["virgin_range_kPa"]])
     printed = subprocess.run(peer, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
     print("| | clayfem | pySigmaP, its defaults | pySigmaP, on the same points |")

@@ -7,7 +7,7 @@ from multiprocessing import get_context
 
 import numpy as np
 
-from .trial import collapsing, finishing
+from .trial import run_to_collapse, run_to_end
 
 
 def main() -> int:
@@ -20,7 +20,7 @@ def main() -> int:
     os.environ["CLAYFEM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
     outcomes = []
     with get_context("spawn").Pool() as pool:
-        trial = collapsing if options.collapse else finishing
+        trial = run_to_collapse if options.collapse else run_to_end
         for one in filter(None, pool.imap_unordered(trial, range(*options.seeds))):
             outcomes.append(one)
             print(one.seed, f"{one.steps} steps, {one.seconds:.1f} s", one.fault or "", flush=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 import clayfem
 
-from .draw import Drawn, draw
+from .random_sites import RandomSite, random_site
 
 BALANCE = 1e-6
 
@@ -22,9 +22,9 @@ class Outcome(NamedTuple):
     share_reached: float = 0.0  # of the estimated capacity
 
 
-def finishing(seed: int) -> Outcome:
-    drawn = draw(seed)
-    results, seconds = _run(drawn)
+def run_to_end(seed: int) -> Outcome:
+    site = random_site(seed)
+    results, seconds = _run(site)
     summary = results.summary
     balance = max(summary["force_balance"], summary["water_balance"])
     numbers = [column for name, column in results.history.items() if name != "stage"]
@@ -33,17 +33,17 @@ def finishing(seed: int) -> Outcome:
         fault = "NaN"
     elif balance > BALANCE:
         fault = fault or f"balances only to {balance:.1e}"
-    return Outcome(seed, drawn.features, fault, summary["steps"], seconds, balance)
+    return Outcome(seed, site.features, fault, summary["steps"], seconds, balance)
 
 
-def collapsing(seed: int) -> Outcome | None:
+def run_to_collapse(seed: int) -> Outcome | None:
     """The same ground under an instant load of 30 times the estimate. None if it stands."""
-    drawn = draw(seed)
-    problem = drawn.problem
-    if "load" not in problem or {"elastic", "cross-anisotropic"} & {*drawn.features}:
+    site = random_site(seed)
+    problem = site.problem
+    if "load" not in problem or {"elastic", "cross-anisotropic"} & {*site.features}:
         return None
-    problem["stage"] = [{"duration": 0, "loads": {"load": 30 * drawn.capacity}}]
-    results, seconds = _run(drawn)
+    problem["stage"] = [{"duration": 0, "loads": {"load": 30 * site.capacity}}]
+    results, seconds = _run(site)
     reason, share = results.summary["reason"], results.history["load.pressure_kPa"][-1]
     if (
         reason is None
@@ -52,13 +52,13 @@ def collapsing(seed: int) -> Outcome | None:
         return None
     fault = None if "collapse" in (reason or "") else reason or "it gave a huge settlement"
     steps = results.summary["steps"]
-    return Outcome(seed, drawn.features, fault, steps, seconds, 0.0, share / drawn.capacity)
+    return Outcome(seed, site.features, fault, steps, seconds, 0.0, share / site.capacity)
 
 
-def _run(drawn: Drawn) -> tuple[clayfem.Results, float]:
+def _run(site: RandomSite) -> tuple[clayfem.Results, float]:
     start = time.process_time()
     try:
-        results = clayfem.run(drawn.problem)
+        results = clayfem.run(site.problem)
     except clayfem.AnalysisStoppedError as error:
         results = error.results
     return results, time.process_time() - start

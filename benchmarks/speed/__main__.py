@@ -1,34 +1,33 @@
-"""python -m benchmarks.speed peer|answer|waiting|growth|million|memory"""
+"""python -m benchmarks.speed same-mesh|equal-accuracy|examples|scaling|million|memory"""
 
 import argparse
 
-from .growth import MESHES, growth, memory_by_steps
-from .peer import side_by_side, time_to_answer
-from .waiting import waiting
+from .examples import time_examples
+from .opengeosys import equal_accuracy, same_mesh
+from .scaling import MESHES, memory_by_steps, scaling
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Measure speed and memory.")
     parser.add_argument(
-        "what", choices=["peer", "answer", "waiting", "growth", "million", "memory"]
+        "what", choices=["same-mesh", "equal-accuracy", "examples", "scaling", "million", "memory"]
     )
     parser.add_argument("--ogs", metavar="PYTHON", help="a Python with ogs, meshio and numpy")
-    parser.add_argument("--fast", metavar="PYTHON", help="a Python with clayfem's fast extra")
     options = parser.parse_args()
-    if options.what in ("peer", "answer") and not options.ogs:
+    if options.what in ("same-mesh", "equal-accuracy") and not options.ogs:
         parser.error("give --ogs")
     match options.what:
-        case "peer":
-            side_by_side(options.ogs, options.fast)
-        case "answer":
-            time_to_answer(options.ogs)
-        case "waiting":
-            waiting()
-        case "growth":
+        case "same-mesh":
+            same_mesh(options.ogs)
+        case "equal-accuracy":
+            equal_accuracy(options.ogs)
+        case "examples":
+            time_examples()
+        case "scaling":
             for law in ("elastic", "camclay"):
-                growth(law, [*MESHES][:-1])
+                scaling(law, [*MESHES][:-1])
         case "million":
-            growth("elastic", ["million"])
+            scaling("elastic", ["million"])
         case "memory":
             memory_by_steps()
 

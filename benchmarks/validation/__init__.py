@@ -1,1 +1,1 @@
-"""docs/validation.md: the models against papers and measurements."""
+"""docs/evidence/validation.md: the models against papers and measurements."""

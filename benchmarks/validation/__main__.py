@@ -1,4 +1,4 @@
-"""Write docs/validation.md and its figures. From the checkout's root:
+"""Write docs/evidence/validation.md and its figures. From the checkout's root:
 
     python -m benchmarks.validation [SECTION...]
 
@@ -10,16 +10,19 @@ import argparse
 import re
 from importlib import import_module
 
-from .writing import DOCS, MissingDataError
+from .markdown import DOCS, MissingDataError
 
 SECTIONS = ("footing", "honmoku", "kaolin", "shaking_table")
-PAGE = DOCS / "validation.md"
+PAGE = DOCS / "evidence" / "validation.md"
 HEAD = """\
 # Validation
 
-This page holds clayfem's models against published results and measurements, and states the misfit.
-[Verification](verification.md) shows that the equations are solved correctly. One command, run in
-the checkout, writes the page and its figures:
+Validation compares the soil models with published measurements. [Verification](verification.md)
+shows that the equations are solved correctly. The sources are in the
+[bibliography](../theory/bibliography.md).
+
+This command writes the page. The kaolin data and the El Centro records belong to others and are not
+distributed with clayfem; a section is left as it is unless its files are in `../shared/data`.
 
 ```sh no-test
 python -m benchmarks.validation
@@ -29,14 +32,13 @@ TAIL = """\
 <!-- end -->
 ## Field records
 
-No footing, tank or embankment record with open numbers is included. A search found papers on the
-Ballina and Haarajoki trial embankments, but no table of readings. To hold a run against your own
-gauges, see [measurements](report.md#measurements).
+clayfem has not been validated against a field record of a footing, tank or embankment. To compare
+a run with your own gauges, see [monitoring](../guide/monitoring.md).
 """
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Write docs/validation.md.")
+    parser = argparse.ArgumentParser(description="Write docs/evidence/validation.md.")
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
     chosen = parser.parse_args().sections or SECTIONS
     if unknown := set(chosen) - set(SECTIONS):

@@ -1,4 +1,4 @@
-"""Tamura and Sekine's plate test: what their paper still tells, and ours beside it."""
+"""Tamura and Sekine's plate test: the results that their text states, beside clayfem's."""
 
 # A line of the page is one line here.
 # ruff: noqa: E501
@@ -15,7 +15,7 @@ from clayfem.postprocess.report.stress_paths import stress_path_charts
 from clayfem.postprocess.report.view import RunView
 from clayfem.postprocess.scales import time_text
 
-from .writing import picture, table
+from .markdown import picture, table
 
 PROBES = {"centre": [0, -0.04], "edge": [0.075, -0.04], "outside": [0.15, -0.04]}
 ASSUMED = {
@@ -81,67 +81,66 @@ def section():
         [
             "Effective and total stress paths of three elements (its figure 2)",
             "Drawn below, at three assumed points",
-            "The figure is lost, so they cannot be compared.",
+            "Not possible without the figure.",
         ],
         [
-            "Computed pore pressure agrees fairly with the test for 3 h. Later readings are doubted.",
+            "Computed pore pressure agrees fairly with the test for 3 h. Later readings are doubtful.",
             f"A peak of {peak:.1f} kPa, {100 * peak / 19.6133:.0f} % of the load; "
             f"{100 * at(base, PRESSURE, 10800) / peak:.0f} % of it is left at 3 h",
-            "No value survives. In our run, 3 h covers nearly all of the decay.",
+            "The text gives no value.",
         ],
         [
             "Computed settlement at 24 h is about 1.4 times the measured.",
             f"{last:.2f} mm; from {min(spread):.2f} to {max(spread):.2f} mm with other assumed values",
-            "Neither of their two values survives, so the ratio cannot be checked.",
+            "The text gives neither settlement.",
         ],
         [
-            "The initial settlement is much nearer the test than in their earlier analysis, which "
-            "they put down to variable kappa.",
+            "The initial settlement is much closer to the test than in their earlier analysis, "
+            "because of variable kappa.",
             f"{first:.2f} mm with variable kappa, and {first_constant:.2f} mm with constant kappa",
-            f"Variable kappa cuts it {first_constant / first:.1f} times. The size cannot be checked.",
+            f"The same trend, by a factor of {first_constant / first:.1f}. The text gives no value.",
         ],
     ]
     return f"""\
 ## The footing test of Tamura and Sekine
 
-Tamura and Sekine (部分載荷による粘性土地盤の変形の非線形解析, Kyoto University) put 0.2 kgf/cm² on a
-rigid plate 15 cm across, on a bed of clay 50 cm across and 16.5 cm deep that had been consolidated
-under 0.3 kgf/cm² and left to swell. `clayfem example tamura-sekine` is that test.
+Tamura and Sekine loaded a rigid plate, 15 cm in diameter, to 0.2 kgf/cm². The clay bed was 50 cm in
+diameter and 16.5 cm deep, and had been consolidated under 0.3 kgf/cm² and allowed to swell. The
+`tamura-sekine` example models this test.
 
-**Their measured curves are lost.** The copy of the paper that we have holds its text and no
-figures, so no measured point is drawn here. The test is therefore not validated against numbers.
-The table has every result that the text states.
+**The comparison is qualitative.** The measurements appear only in the paper's figures, which were
+not available. The table lists every result that its text states.
 
-{table(["The paper", "clayfem", "What can be said"], claims)}
+{table(["The paper", "clayfem", "Comparison"], claims)}
 
 ### Stress paths
 
-The paper's text does not place its three elements. Ours lie 4 cm deep: under the centre, under the
-plate's edge, and 15 cm from the axis.
+The text does not locate its three elements. The points below are 4 cm deep: under the centre, under
+the edge of the plate, and 15 cm from the axis.
 
 {picture("footing-paths", "Stress paths at three points", *paths, columns=3)}
 
-Under the centre the clay is sheared at constant p' up to the dry side of the yield surface. Its
-horizontal effective stress falls to a tension of {tension:.1f} kPa there. Sekiguchi-Ohta has no tension
-cut-off, and real clay would not carry this.
+Under the centre, the clay is sheared at constant p' until it yields on the dry side. Its horizontal
+effective stress falls to a tension of {tension:.1f} kPa, which real clay would not carry: the Sekiguchi-Ohta
+model has no tension cut-off.
 
-### Constant against variable kappa
+### Constant and variable kappa
 
 {picture("footing-time", "Settlement and pore pressure against time", in_time["settlement-plate"], in_time["pore-pressure-centre"], columns=2)}
 
 {table(header, (row(name, one, base) for name, one in kappas.items()))}
 
-The coarser rows show how far the mesh matters; [`clayfem converge`](converge.md) estimates the error.
+The coarser runs show the effect of the mesh. See also [mesh convergence without attraction](studies.md#an-answer-that-does-not-converge).
 
-### The assumed values
+### Sensitivity to the assumed values
 
-The paper gives neither e0 nor K0, and its surface has no stress and so no stiffness. The example
-assumes `e0` 1.07, `k0_nc` 0.5, elastic swelling from there, and an `attraction` of 1 kPa. Each row
-changes one of them. The dilatancy is the paper's, so `e0` changes M too.
+The paper gives neither e0 nor K0, and the unloaded surface has no stress and hence no stiffness. The
+example assumes `e0` = 1.07, `k0_nc` = 0.5, elastic swelling and an `attraction` of 1 kPa. Each row
+changes one assumption. The dilatancy coefficient is the paper's, so changing `e0` also changes M.
 
 {table(header, [row("as assumed", base, base), *(row(name, one, base) for name, one in varied.items())])}
 
-`k0_nc` 0.6 matters so much because swelling then leaves a horizontal stress at the surface, which
-stiffens it as `attraction` does. The spread is wider than the paper's own misfit of 1.4.
-Agreement with the test, had its curves survived, could have been reached by the choice of `attraction` alone.
+With `k0_nc` = 0.6, swelling leaves a horizontal stress at the surface, which stiffens it as
+`attraction` does. The spread exceeds the paper's own factor of 1.4 between analysis and test, so
+agreement with the measurements could be obtained by the choice of `attraction` alone.
 """

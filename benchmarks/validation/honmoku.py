@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
+from .markdown import table
 from .specimens import LAWS, shear
-from .writing import table
 
 PAST_STRESS = 4.005 * 98.0665
 K0, FRICTION_ANGLE = 0.44, 35.7
@@ -69,15 +69,15 @@ def section():
 ## The strength of Honmoku clay
 
 Okumura, Umeda and Narita (1971) sheared normally consolidated Honmoku clay in triaxial compression
-and in simple shear. The laws are given its Cc of 0.76, its void ratio of 1.669 at 4.005 kgf/cm², K0
-of {K0} and phi' of {FRICTION_ANGLE}°. Two values are assumed: kappa/lambda = 1 - M/1.75 = {SWELLING_SHARE:.2f}, and
-Poisson's ratio = K0/(1 + K0). Nothing is fitted to the strengths. Each value is over the vertical
-consolidation stress, and comes from `clayfem element`.
+and in simple shear. The laws take the measured Cc = 0.76, e = 1.669 at 4.005 kgf/cm²,
+K0 = {K0} and φ' = {FRICTION_ANGLE}°. Two values are assumed: kappa/lambda = 1 - M/1.75 = {SWELLING_SHARE:.2f}, and
+Poisson's ratio = K0/(1 + K0). Nothing is fitted to the strengths. The values come from `clayfem element`
+and are normalized by the vertical consolidation stress.
 
 {table(["", "Measured", *found], rows)}
 
-Sekiguchi-Ohta gives the ratio of the two strengths, but both are too low. The assumed kappa does
-not close the gap: with kappa/lambda from 0.1 to 0.3, the misfit in compression goes from {low[0]:+.0f} % to
-{high[0]:+.0f} %, and in simple shear from {low[1]:+.0f} % to {high[1]:+.0f} %. Expect it to underestimate the
+Sekiguchi-Ohta predicts the ratio of the two strengths, but both are too low. The assumed kappa does
+not close the gap: with kappa/lambda from 0.1 to 0.3, the error in compression goes from {low[0]:+.0f} % to
+{high[0]:+.0f} %, and in simple shear from {low[1]:+.0f} % to {high[1]:+.0f} %. Expect the model to underestimate the
 undrained bearing capacity of such a clay.
 """

@@ -9,8 +9,8 @@ import numpy as np
 
 from clayfem.postprocess.charts.chart import Axis, Chart, Line
 
+from .markdown import picture, shared_file, table
 from .specimens import LAWS, shear
-from .writing import picture, shared_file, table
 
 SPECIMENS = ("A7", "D1", "D3")  # those of the material K100 that have a compression curve
 # Below this stress the curves are flatter than the line that the sheared specimens lie on.
@@ -113,22 +113,23 @@ def section():
     return f"""\
 ## Kaolin, from normally to heavily overconsolidated
 
-The measurements are Aarhus University's (kks-AU/triaxial-rate-test-data, CC BY 4.0): isotropic
-compression and undrained triaxial tests on the kaolin K100. The set's one test on another material
-is left out, as it has no swelling line.
+Aarhus University ran isotropic compression and undrained triaxial tests on the kaolin K100. The data
+set's one test on another material is omitted because it has no swelling line.
 
-Least squares on the points above {LEAST_STRESS:.0f} kPa give lambda = {clay["lambda"]:.3f} and kappa = {clay["kappa"]:.3f}. With them the
-void ratio is followed to {np.sqrt(np.mean(np.square(misfits))):.3f} (RMS of {len(misfits)} points), and to {np.abs(misfits).max():.3f} at worst. That is a fit, not a
-prediction. The measured line is curved, so at lower stresses this lambda is too large.
+One least-squares slope through all three specimens above {LEAST_STRESS:.0f} kPa gives lambda = {clay["lambda"]:.3f}, and the
+unloading branches give kappa = {clay["kappa"]:.3f}. The measured line steepens with stress, so lambda depends on
+the range: it is smaller at lower stresses, and `clayfem lab oedometer`, which fits only the steepest
+part of one specimen, [finds a larger value](laboratory.md#kaolin). The fitted law follows the void ratio
+to {np.sqrt(np.mean(np.square(misfits))):.3f} (RMS of {len(misfits)} points), and to {np.abs(misfits).max():.3f} at worst.
 
-The summary of the tests has no p' at failure, so M is fitted to the three normally consolidated
-tests: {ratios}. The two overconsolidated tests are then
+The data give no p' at failure, so M is fitted to the three normally consolidated tests:
+{ratios}. The two overconsolidated tests are then
 predictions. Poisson's ratio is assumed to be 0.3.
 
 {table(["Test", "OCR", "p' (kPa)", "Measured peak q (kPa)", *found, ""], rows)}
 
 {picture("kaolin", "Kaolin: compression and undrained strength", compression, strength, columns=2)}
 
-The laws overestimate the strength of overconsolidated kaolin by up to {worst:.0f} %. This errs on the
-unsafe side, and the footing test's clay lies on that side of the yield surface too.
+**Both laws overestimate the strength of overconsolidated kaolin, by up to {worst:.0f} %.** This error is
+on the unsafe side. The clay of the footing test above also yields on the dry side.
 """

@@ -8,7 +8,7 @@ import clayfem
 from clayfem.inputs.examples import example_files
 from clayfem.postprocess.charts.chart import Axis, Chart, Line
 
-from .writing import picture, shared_file, table
+from .markdown import picture, shared_file, table
 
 # Where the amplitude was held, and its gal: the resonance in Hz and the amplification.
 TABLE_1 = {
@@ -44,7 +44,7 @@ OTHER_ASSUMPTIONS = {
     "a strain ratio of 0.7": {"sine.1.strain_ratio": 0.7},
     "automatic sublayers": {"layer.sand.sublayers": None},
 }
-COMPARED = ["measured", "clayfem", "misfit"]
+COMPARED = ["measured", "clayfem", "error"]
 
 
 def shaken(overrides=None, **tables):
@@ -64,13 +64,13 @@ def swept(held, amplitudes, overrides=None):
     return results, {round(row[f"{held}_gal"]): row for row in rows}
 
 
-def misfit(ours, measured):
+def error_text(ours, measured):
     return f"{100 * (ours / measured - 1):+.0f} %"
 
 
 def cells(measured, row, keys):
     for value, key in zip(measured, keys, strict=True):
-        ours = (f"{row[key]:.2f}", misfit(row[key], value)) if row else ("beyond range", "")
+        ours = (f"{row[key]:.2f}", error_text(row[key], value)) if row else ("beyond range", "")
         yield from (f"{value:.2f}", *ours)
     yield f"{100 * row['max_strain']:.2g} %" if row else "over 1 %"
 
@@ -118,7 +118,9 @@ def assumption_table():
         rows.append([name])
         for gal in amplitudes:
             ours = [found[gal][key] for key in ("frequency_hz", "amplification") if gal in found]
-            rows[-1].append(", ".join(map(misfit, ours, TABLE_1["base", gal])) or "beyond range")
+            rows[-1].append(
+                ", ".join(map(error_text, ours, TABLE_1["base", gal])) or "beyond range"
+            )
     return table(["assumption", *(f"{gal} gal" for gal in amplitudes)], rows)
 
 
@@ -131,21 +133,21 @@ def section():
     return f"""\
 ## A shear box on a shaking table
 
-Matsuda and Goto shook 2 m of dry sand, found its curves by inverse analysis, and simulated the
-tests by the equivalent-linear method. The example `matsuda-goto` repeats that simulation. Their
-curves came from the same sine tests, so only the earthquake is a prediction.
+Matsuda and Goto shook 2 m of dry sand, found its stiffness and damping curves by inverse analysis,
+and simulated the tests by the equivalent-linear method. The `matsuda-goto` example repeats that
+simulation. The curves came from the sine tests, so only the earthquake is a prediction.
 
-The paper gives the depth, the density (1.59 t/m3), the first frequency (10.9 Hz), G0 and both
-reference strains as the root of the confining stress (the strains with a coefficient of 6.0e-4), a
-greatest damping of 0.3, and a strain ratio of 0.7 for the earthquake. The rest is assumed:
+The paper gives the depth, the density (1.59 t/m³), the first frequency (10.9 Hz), a maximum damping
+of 0.3 and a strain ratio of 0.7 for the earthquake. G0 and both reference strains vary as the
+square root of the confining stress, the strains with a coefficient of 6.0e-4. The rest is assumed:
 
 - Six equal layers, each at the stress of its middle, stand on a rigid base. The box's frames have
   no mass and no friction.
 - The confining stress is the mean effective stress with K0 = 0.5, in tf/m2 as G0 is. The first
   frequency then gives G0 a coefficient of {coefficient:.0f} tf/m2, where the paper prints 1258.
-- A sine's strain ratio is 1.
+- The strain ratio for sine shaking is 1.
 
-No value was fitted to either table. The last table below shows what other assumptions give.
+No parameter is fitted to the measurements below.
 
 ### Sine shaking (the paper's Table 1)
 
@@ -153,11 +155,11 @@ No value was fitted to either table. The last table below shows what other assum
 
 {figure}
 
-- At 120 gal the top layer reaches the hyperbola's strength, and the curve is flat from
-  {low:.1f} to {high:.1f} Hz. The table has the frequency at which the column sways most, as
-  `clayfem shake` reports for [any flat curve](shaking.md#sine-shaking). This row is what led to
-  that rule: the curve's highest point is at {highest:.2f} Hz, a misfit of
-  {misfit(highest, TABLE_1["base", 120][0])}.
+- At 120 gal the top layer reaches its strength, and the curve is flat from
+  {low:.1f} to {high:.1f} Hz. The table gives the frequency of largest sway, as for
+  [any flat curve](../theory/shaking.md#sine-shaking). That definition is calibrated on this case,
+  so the row is not an independent check. The curve's highest point is at {highest:.2f} Hz,
+  an error of {error_text(highest, TABLE_1["base", 120][0])}.
 - At 160 gal the top layer's strain passes 1 %, so clayfem gives no result. With
   `solver.strain_limit` raised, the strain is {100 * strong["max_strain"]:.1f} %, the resonance
   {strong["frequency_hz"]:.2f} Hz and the amplification {strong["amplification"]:.2f}.
@@ -172,12 +174,13 @@ this scale. The predominant frequency is taken as the peak of the surface's Four
 
 {table_2}
 
-The amplification falls with the input, as it did on the table, but it is too low throughout. The
-two digitizations differ by a fifth, so the table's own unknown motion may account for much of that.
+The amplification falls as the input grows, as it did in the tests, but is too low throughout. The
+two digitizations differ by a fifth, so the unknown motion of the shaking table may explain much of
+the error.
 
 ### Other assumptions
 
-The misfit in frequency, then in amplification, with the base held constant.
+Each cell gives the error in frequency, then in amplification, at constant base amplitude.
 
 {assumption_table()}
 """

@@ -1,4 +1,4 @@
-"""Write docs/verification.md and its figures. From the checkout's root:
+"""Write docs/evidence/verification.md and its figures. From the checkout's root:
 
 python -m benchmarks.verification
 """
@@ -7,17 +7,17 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ..validation.writing import DOCS
-from .manual import Manual
+from ..validation.markdown import DOCS
+from .page import Page
 
 
 def main() -> int:
     with TemporaryDirectory() as scratch:
-        manual = Manual(DOCS, Path(scratch))
-        (DOCS / "verification.md").write_text(manual.text(), "utf-8", newline="\n")
-    for title in manual.failures:
+        page = Page(DOCS, Path(scratch))
+        (DOCS / "evidence" / "verification.md").write_text(page.text(), "utf-8", newline="\n")
+    for title in page.failures:
         print(f"beyond its limit: {title}", file=sys.stderr)
-    return 1 if manual.failures else 0
+    return 1 if page.failures else 0
 
 
 if __name__ == "__main__":

@@ -1,9 +1,13 @@
-"""Every case of the verification manual, in its order."""
+"""Every verification case, under the headings of the page."""
 
 from . import clay, columns, drains, footings, opengeosys, specimens, triaxial
 
-CHECKS = [
-    check
-    for module in (columns, specimens, footings, drains, triaxial, clay, opengeosys)
-    for check in module.CHECKS
-]
+GROUPS = {
+    "One-dimensional consolidation": columns.CHECKS,
+    "The Mandel-Cryer effect": specimens.CHECKS,
+    "Footings": footings.CHECKS,
+    "Vertical drains": drains.CHECKS,
+    "Soil laws": triaxial.CHECKS + clay.CHECKS,
+    "Comparison with OpenGeoSys": opengeosys.CHECKS,
+}
+CHECKS = [check for group in GROUPS.values() for check in group]

@@ -41,10 +41,6 @@ class Check:
     is_logarithmic: bool = True
 
 
-class MissingReferenceError(Exception):
-    """The other program's answers are not beside the checkout."""
-
-
 @dataclass(frozen=True)
 class Consolidation:
     """A problem, and the exact value in time of some columns of its history."""

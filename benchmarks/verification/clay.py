@@ -103,32 +103,31 @@ CHECKS = [
     _element_check(
         "undrained-strength",
         "Undrained strength of Sekiguchi-Ohta clay",
-        "The clay of the `triaxial` example, from K0 = 0.5. With L = 1 - κ/λ and η0 = q/p' at "
-        "rest, q at failure is p'0 M exp(-L ± L η0/M) in compression and extension, and grows as "
-        "OCR^L. In simple shear at constant volume, τ = p'0 M exp(-L)/√3. The error is that of the "
-        "last stress.",
+        "The clay of the `triaxial` example is sheared from K0 = 0.5. The final stress is "
+        "compared with the [closed forms](../theory/soil-laws.md#undrained-strength).",
         curves=strengths,
     ),
     _element_check(
         "oedometer",
         "Sekiguchi-Ohta clay in the oedometer",
-        "The stress stays at the corner of the yield surface: it keeps K0, and grows as "
-        "exp((1 + e0) strain/λ).",
+        "The stress stays at the corner of the yield surface, so K0 is constant and the stress "
+        "grows as exp((1 + e0) ε/λ).",
         curves=oedometer,
     ),
     _element_check(
         "variable-kappa",
         "Recompression with a variable swelling index",
-        "Isotropic, up to the yield stress. With x = ln(p'/p'0), (1 + e0) strain = start x + "
-        "(end - start) x²/(2 ln OCR). The index climbs from 0.0016 to 0.0254.",
+        "Isotropic recompression to the yield stress, with the index rising from 0.0016 to "
+        "0.0254. With x = ln(p'/p'0), the solution is (1 + e0) ε = start x + (end - start) "
+        "x²/(2 ln OCR).",
         curves=recompression,
     ),
     Check(
         "creep",
         "Creep under constant stress",
-        "A very permeable column of normally consolidated clay, 1 m high, through the finite "
-        "elements and their time steps. Its strain is alpha ln(1 + rate t/alpha), with alpha = "
-        "0.002 and rate = 1e-9 /s.",
+        "A finite element analysis of a highly permeable column of normally consolidated clay, "
+        "1 m high. The exact strain is alpha ln(1 + rate t/alpha), with alpha = 0.002 and rate "
+        "= 1e-9 /s.",
         0.01,
         creep(),
         "rate t / alpha",
@@ -136,10 +135,10 @@ CHECKS = [
     _element_check(
         "strain-rate",
         "Undrained strength of creeping clay",
-        "Compression at a steady strain rate. The strength is the inviscid one times "
-        "(0.05 M strain rate/rate)^(alpha (1 + e0)/λ), where 0.05 M is the law's "
-        "[floor at the critical state](soil-laws.md#creep). As alpha vanishes, the inviscid "
-        "strength returns. The error is that of the last stress.",
+        "Triaxial compression at a constant strain rate. The final stress is compared with the "
+        "inviscid strength times (0.05 M strain rate/rate)^(alpha (1 + e0)/λ), where 0.05 M is "
+        "the law's [lower bound on dilatancy](../theory/soil-laws.md#creep). As alpha tends to "
+        "zero, the inviscid strength is recovered.",
         curves=rate_effect,
     ),
 ]

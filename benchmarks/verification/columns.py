@@ -85,8 +85,8 @@ CHECKS = [
     Check(
         "terzaghi",
         "Terzaghi's column",
-        "A sudden load on a layer that drains at its top, from a time factor of 0.01 on. "
-        "Solution: `terzaghi.py`.",
+        "An instant load on a layer that drains at its top. Errors count from a time factor of "
+        "0.01. Solution: `terzaghi.py`.",
         0.005,
         one_layer(0.0, 0.01),
     ),
@@ -115,8 +115,9 @@ CHECKS = [
     Check(
         "davis-raymond",
         "Davis and Raymond's nonlinear column",
-        "Normally consolidated Sekiguchi-Ohta clay is loaded from 25 to 125 kPa. With Ck = Cc, its "
-        "permeability falls as its stiffness grows, fivefold. Solution: `davis_raymond.py`.",
+        "Normally consolidated Sekiguchi-Ohta clay is loaded from 25 to 125 kPa. With Ck = Cc, "
+        "its permeability falls fivefold as its stiffness rises fivefold. Solution: "
+        "`davis_raymond.py`.",
         0.01,
         davis_raymond(),
     ),

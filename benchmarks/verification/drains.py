@@ -107,38 +107,39 @@ CHECKS = [
     Check(
         "barron",
         "Barron's unit cell, in free strain",
-        "An ideal drain in a cell of 15 times its radius. Barron's soil is a set of rings that "
-        "pass no shear to each other and do not move sideways. A cross-anisotropic material with "
-        "next to no Gvh and a very large Eh stands for it. Solution: `barron.py`.",
+        "An ideal drain in a cell of 15 times its radius. In Barron's free-strain theory, "
+        "concentric rings of soil neither transmit shear nor move radially. A cross-anisotropic "
+        "material with negligible Gvh and very large Eh models this. Solution: `barron.py`.",
         0.01,
         barron(RINGS),
     ),
     Check(
         "barron-isotropic",
         "Barron's unit cell, in ordinary soil",
-        "The same cell, 1 m high, in isotropic soil. Its planes stay nearly plane, yet it follows "
-        "the free-strain solution: the soil moves radially, so that away from the top and the base "
-        "each point still loses a volume of (load - pore pressure)/M.",
+        "The same cell, 1 m high, in isotropic soil. Horizontal planes stay nearly plane, yet "
+        "the free-strain solution holds: the soil moves radially, so away from the top and base "
+        "the volumetric strain is still (load - pore pressure)/(constrained modulus).",
         0.01,
         isotropic_cell,
     ),
     Check(
         "hansbo-cell",
         "A unit cell with smear, against Hansbo",
-        "The isotropic cell is 10 m deep, with a zone of a third of the permeability out to three "
-        "drain radii. Then the drain's discharge capacity is cut to 3.2 m³ a year, and then a "
-        "vacuum of 60 kPa joins the load of 100 kPa. Hansbo's solution (`hansbo.py`) assumes equal "
-        "strain, which does not hold early on. So the error is the difference in the degree of "
-        "consolidation by settlement, from 50 % on. Water flows only radially in the soil.",
+        "The isotropic cell is 10 m deep, with radial flow only. A smear zone with a third of "
+        "the permeability extends to three drain radii. The second run adds a discharge "
+        "capacity of 3.2 m³ a year, and the third adds a vacuum of 60 kPa to the load of 100 "
+        "kPa. Hansbo's solution (`hansbo.py`) assumes equal strain, which does not hold at "
+        "early times, so the error is the difference in the degree of consolidation by "
+        "settlement from 50 % onward.",
         0.02,
         smeared_cell,
     ),
     Check(
         "drain-field",
         "A field of drains, against Hansbo",
-        "The same three sets of drains as a `[[drain_field]]`, from a degree of 1 % on. Its "
-        "sink rests on Hansbo's assumptions, so this checks its coding; the meshed cell above "
-        "checks the assumptions.",
+        "The same three cases as a `[[drain_field]]`, from a degree of consolidation of 1 % "
+        "onward. The drain field is built on Hansbo's assumptions, so this case checks the "
+        "implementation, and the unit cell above checks the assumptions.",
         0.02,
         drain_field,
     ),

@@ -1,4 +1,4 @@
-"""The figures of the verification manual."""
+"""The figures of the verification page."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path

@@ -66,9 +66,8 @@ def collapse(geometry: str, rough: bool, factor: float, folder: Path) -> list[Cu
 
 def _collapse_check(name: str, title: str, geometry: str, rough: bool, factor: float) -> Check:
     text = (
-        f"A rigid plate is pushed into undrained Tresca soil, on the default mesh with no "
-        f"refinement. The accepted value of plasticity theory is Nc = {factor}; it is not derived "
-        "here. The error is that of the last pressure."
+        "A rigid plate is pushed into undrained Tresca soil. The final pressure is compared with "
+        f"Nc = {factor}, the accepted value from plasticity theory, which is not derived here."
     )
     curves = partial(collapse, geometry, rough, factor)
     return Check(name, title, text, 0.03, curves, "settlement / width", is_logarithmic=False)
@@ -78,10 +77,10 @@ CHECKS = [
     Check(
         "circular-load",
         "A circular load on a layer",
-        "The layer is as deep as the load is wide, with a drained top and a rough, sealed base. "
-        "The solution is by Hankel and Laplace transforms, within the mesh's smooth wall, eight "
-        "radii out: `booker.py`. Settlement is read at the centre and halfway to the edge, and "
-        "pressure on the axis at a quarter and at half of the depth.",
+        "The layer is as deep as the load is wide, with a drained top, a rough impermeable base "
+        "and a smooth wall at eight load radii. Settlement is read at the centre and halfway to "
+        "the edge, and pore pressure on the axis at a quarter and half of the depth. Solution, "
+        "by Hankel and Laplace transforms: `booker.py`.",
         0.01,
         circular_load(
             Soil.isotropic(young=2000, poisson=0.25, permeability=1e-9),

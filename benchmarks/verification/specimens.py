@@ -100,14 +100,14 @@ CHECKS = [
     Check(
         "de-leeuw",
         "De Leeuw's cylinder",
-        "A long cylinder, loaded and drained on its mantle. Solution: `de_leeuw.py`.",
+        "A long cylinder, loaded and drained on its curved surface. Solution: `de_leeuw.py`.",
         0.01,
         de_leeuw(),
     ),
     Check(
         "cryer",
         "Cryer's sphere",
-        "Loaded and drained on its surface. The mesh is a file of 576 curved triangles. "
+        "A sphere, loaded and drained on its surface, with a mesh of 576 curved triangles. "
         "Solution: `cryer.py`.",
         0.01,
         cryer(),

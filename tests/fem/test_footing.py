@@ -6,7 +6,7 @@ import pytest
 import clayfem
 from clayfem.inputs.build.case import read_case
 from sites import CLAY, CV, DAY, ELASTIC, MODULUS, footing, history, last_state, site
-from support import example, shared_file
+from support import ROOT, example
 
 QUIET = {"output.fields": False}
 
@@ -27,14 +27,17 @@ def test_the_footing_test_agrees_with_an_independent_solver(variable):
     assert max(variable.summary["water_balance"], variable.summary["force_balance"]) < 1e-6
 
 
-def test_the_example_is_the_shared_case():
-    shared, own = (
+def test_the_example_is_the_case_that_the_independent_solver_ran():
+    original, own = (
         read_case(source).discretization.problem
-        for source in (shared_file("cases/tamura-sekine.toml"), example("tamura-sekine"))
+        for source in (
+            ROOT / "benchmarks" / "cases" / "tamura-sekine.toml",
+            example("tamura-sekine"),
+        )
     )
-    assert shared.layers[0].soil == own.layers[0].soil
-    assert shared.stages[0].targets == own.stages[0].targets
-    assert np.allclose(shared.mesh.nodes, own.mesh.nodes)
+    assert original.layers[0].soil == own.layers[0].soil
+    assert original.stages[0].targets == own.stages[0].targets
+    assert np.allclose(original.mesh.nodes, own.mesh.nodes)
 
 
 def test_variable_kappa_cuts_the_initial_settlement(variable):

@@ -7,7 +7,7 @@ import pytest
 import tomlkit
 
 import clayfem
-from robustness.trial import collapsing, finishing
+from robustness.trial import run_to_collapse, run_to_end
 from sites import CLAY, DAY, ELASTIC, footing, site
 from support import command
 
@@ -18,7 +18,7 @@ COARSE = {"mesh.coarseness": 2, "mesh.divisions": None}
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_random_problem_finishes_and_balances(seed):
-    assert finishing(seed).fault is None
+    assert run_to_end(seed).fault is None
 
 
 def stopped(problem, **overrides):
@@ -49,7 +49,7 @@ def test_clay_collapses_too(timing):
 
 
 def test_a_plate_that_sinks_through_layered_clay_is_collapse():
-    outcome = collapsing(12)
+    outcome = run_to_collapse(12)
     assert outcome is not None
     assert outcome.fault is None
 

@@ -1,10 +1,9 @@
-"""The limits of the verification manual. Its command checks the slow duplicates as well."""
+"""The limits of the verification page. Its command checks the slow duplicates as well."""
 
 import pytest
 
 from verification import estimates, patches, rates
 from verification.cases import CHECKS
-from verification.checks import MissingReferenceError
 
 BY_NAME = {check.name: check for check in CHECKS}
 RATES = [rate for rate in rates.IN_SPACE + rates.IN_TIME if rate.sample is not rates.sphere]
@@ -13,10 +12,7 @@ RATES = [rate for rate in rates.IN_SPACE + rates.IN_TIME if rate.sample is not r
 @pytest.mark.parametrize("name", [name for name in BY_NAME if name != "circular-load"])
 def test_case_is_within_its_limit(name, tmp_path):
     check = BY_NAME[name]
-    try:
-        curves = check.curves(tmp_path)
-    except MissingReferenceError as error:
-        pytest.skip(str(error))
+    curves = check.curves(tmp_path)
     assert max(curve.error for curve in curves) <= check.limit
 
 

@@ -6,7 +6,7 @@ from jsonschema import Draft7Validator
 
 from clayfem.inputs.examples import example_files, example_titles
 from clayfem.reference.json_schema import json_schema
-from support import ROOT, command, example, shared_file
+from support import ROOT, command, example
 
 
 @pytest.fixture(scope="module")
@@ -43,11 +43,10 @@ def test_every_example_is_valid(validator):
                 validator.validate(json.loads(json.dumps(tables, default=str)))
 
 
-def test_the_shared_cases_are_valid(validator):
-    # The peat embankment needs keys that no version has yet.
-    for path in {*shared_file("cases").glob("*.toml")} - {
-        shared_file("cases/peat-embankment.toml")
-    }:
+def test_the_benchmark_cases_are_valid(validator):
+    paths = sorted((ROOT / "benchmarks").rglob("*.toml"))
+    assert paths
+    for path in paths:
         validator.validate(tomllib.loads(path.read_text(encoding="utf-8")))
 
 

@@ -3,7 +3,7 @@ import pytest
 from clayfem.inputs.build.case import read_case
 from clayfem.inputs.build.element_case import read_element_test
 from clayfem.inputs.text.units import convert
-from support import example, shared_file
+from support import ROOT, example
 
 
 @pytest.mark.parametrize(
@@ -101,6 +101,6 @@ def test_the_examples_get_no_warning(name):
     assert not read_case(example(name)).warnings
 
 
-def test_the_shared_cases_get_no_warning():
-    for path in shared_file("cases").glob("benchmark*.toml"):
-        assert not read_case(path).warnings
+@pytest.mark.parametrize("law", ["elastic", "camclay"])
+def test_the_benchmark_footings_get_no_warning(law):
+    assert not read_case(ROOT / "benchmarks" / "opengeosys" / f"footing-{law}.toml").warnings

@@ -12,17 +12,17 @@ import psutil
 import clayfem
 from clayfem.fem.linalg.multifrontal import Multifrontal
 
-from .programs import case
+from .processes import case
 
 MESHES = {"30,000": [80, 52], "100,000": [150, 96], "300,000": [260, 166], "million": [470, 306]}
 
 
-def growth(law: str, sizes: list[str]) -> None:
+def scaling(law: str, sizes: list[str]) -> None:
     print("| law | unknowns | run (s) | direct solution (s) | run over that | peak memory (GB) |")
     print("|---|---|---|---|---|---|")
     points = []
     for size in sizes:
-        unknowns, seconds, direct, memory = _apart(law, {"mesh.divisions": MESHES[size]})
+        unknowns, seconds, direct, memory = _in_new_process(law, {"mesh.divisions": MESHES[size]})
         points.append((unknowns, seconds))
         print(
             f"| {law} | {unknowns:,} | {seconds:.1f} | {direct:.1f} | {seconds / direct:.1f} "
@@ -37,11 +37,11 @@ def growth(law: str, sizes: list[str]) -> None:
 def memory_by_steps() -> None:
     for steps in (40, 2000):
         times = np.geomspace(1, 86400, steps).tolist()
-        memory = _apart("elastic", {"mesh.divisions": [40, 26], "solver.times": times})[3]
+        memory = _in_new_process("elastic", {"mesh.divisions": [40, 26], "solver.times": times})[3]
         print(f"{steps} steps: {memory / 1e6:.0f} MB")
 
 
-def _apart(law: str, overrides: dict[str, Any]) -> tuple[int, float, float, int]:
+def _in_new_process(law: str, overrides: dict[str, Any]) -> tuple[int, float, float, int]:
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(_measured, law, overrides).result()
 
@@ -50,7 +50,7 @@ def _measured(law: str, overrides: dict[str, Any]) -> tuple[int, float, float, i
     clayfem.run(case(law), overrides={"mesh.divisions": [10, 4]})  # loads the libraries
     direct: list[float] = []
 
-    def clocked(method: Callable[..., Any]) -> Callable[..., Any]:
+    def with_timer(method: Callable[..., Any]) -> Callable[..., Any]:
         def call(*arguments: Any) -> Any:
             start, outcome = time.perf_counter(), method(*arguments)
             direct.append(time.perf_counter() - start)
@@ -59,7 +59,7 @@ def _measured(law: str, overrides: dict[str, Any]) -> tuple[int, float, float, i
         return call
 
     for name in ("factorize", "solve"):
-        setattr(Multifrontal, name, clocked(getattr(Multifrontal, name)))
+        setattr(Multifrontal, name, with_timer(getattr(Multifrontal, name)))
     start, summary = time.perf_counter(), clayfem.run(case(law), overrides=overrides).summary
     return summary["unknowns"], time.perf_counter() - start, sum(direct), _peak_memory()
 

@@ -10,10 +10,10 @@ import numpy as np
 import clayfem
 from clayfem.inputs.examples import example_files
 
-from .programs import timed
+from .processes import timed
 
 
-def waiting() -> None:
+def time_examples() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
 

@@ -31,4 +31,4 @@ def picture(name: str, description: str, *charts: Chart, columns: int = 1) -> st
     link = f"figures/validation-{name}.png"
     (DOCS / link).parent.mkdir(parents=True, exist_ok=True)
     save_figure(chart_figure(*charts, columns=columns), DOCS / link, dpi=90)
-    return f"![{description}]({link})"
+    return f"![{description}](../{link})"

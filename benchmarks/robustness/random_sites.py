@@ -17,13 +17,13 @@ FILL = {
 }
 
 
-class Drawn(NamedTuple):
+class RandomSite(NamedTuple):
     problem: Input
     capacity: float  # the estimated pressure at collapse
     features: list[str]
 
 
-def draw(seed: int) -> Drawn:
+def random_site(seed: int) -> RandomSite:
     chance = Chance(seed)
     radius = chance.decades(0.03, 50)  # of the load
     depth = min(radius * chance.decades(0.5, 4), 40.0)
@@ -60,7 +60,7 @@ def draw(seed: int) -> Drawn:
     if depth > 3:
         features += _works(chance, problem, radius, depth, soils)
     features += _trench(chance, problem, radius, soils[0])
-    return Drawn(problem, capacity, features)
+    return RandomSite(problem, capacity, features)
 
 
 def _capacity(soils: list[Soil], thicknesses: list[float], stress: float, radius: float) -> float:

@@ -1,4 +1,4 @@
-"""The text of the verification manual, with every figure in it measured as it is written."""
+"""The text of the verification page, with every figure in it measured as it is written."""
 
 import re
 import sys
@@ -9,75 +9,74 @@ from pathlib import Path
 import clayfem
 from clayfem.postprocess.charts.chart import Chart
 
-from ..validation.writing import table
+from ..validation.markdown import table
 from . import estimates, figures, patches, rates
-from .cases import CHECKS
-from .checks import Check, Consolidation, MissingReferenceError
+from .cases import CHECKS, GROUPS
+from .checks import Check, Consolidation, Curve
 
 HEAD = """\
 # Verification
 
-This page holds clayfem against exact solutions and against another program, to show that it solves
-its equations correctly. [Validation](validation.md) asks how well they describe real soil. One
-command, run in the checkout, runs every case and writes this page and its figures. It ends with
-status 1 if a case is beyond its limit. The tests assert the same limits, but for the slowest
-duplicates.
+Verification shows that clayfem solves its equations correctly, by comparison with exact solutions
+and with another program. [Validation](validation.md) asks how well those equations describe soil.
+
+This command runs every case and writes this page. It exits with status 1 if a case exceeds its
+limit. The test suite asserts the same limits, apart from a few slow cases that repeat others.
 
 ```sh no-test
 python -m benchmarks.verification
 ```
 
-Unless a case says otherwise, it has the default mesh and the default time tolerance. Its error is
-the largest difference at any step from a time factor of 0.001 on, over the peak of the exact curve.
-In the figures, lines are the expected curves and rings are some of clayfem's steps. All soil
+Unless stated otherwise, a case uses the default mesh and time tolerance. Its **error** is the
+largest difference at any step from a time factor of 0.001 onward, divided by the peak of the exact
+curve. In the figures, lines are the expected curves and circles are clayfem's results. All soil
 constants are assumed.
 
-The exact solutions are derived here, and go by the names under which the problems are commonly
-known. Each is a module of [benchmarks/verification/exact](../benchmarks/verification/exact) that
-states its equations and imports nothing from the solver. The inputs are in the folder above it.
+The exact solutions are derived in [their own package](../../benchmarks/verification/exact), which
+imports nothing from the solver. They carry the names by which the problems are
+[commonly known](../theory/bibliography.md#cited-at-second-hand).
 """
 PATCHES = (
-    "A unit square is loaded on its top and its side, undrained and then drained, which gives "
-    "uniform stresses and linear displacements. Steady seepage from base to top gives a linear "
-    "pore pressure. The elements can hold these fields exactly, however distorted, so only "
-    f"round-off may be left: the limit is {patches.LIMIT:g}."
+    "A unit square is loaded on its top and side, undrained and then drained, which gives uniform "
+    "stress and linear displacement. Steady seepage from base to top gives a linear pore pressure. "
+    "The elements represent these fields exactly on any mesh, so only round-off may remain."
 )
 RATES = (
-    "Errors are taken at a time factor of 0.2, with the other source of error made negligible. In "
-    "space the mesh is uniform, or for the sphere of one family. Displacement is quadratic and "
-    "converges at third order in drained ground. Pore pressure is linear, which holds a coupled "
-    "problem to second order. On the axis itself its error goes as h² ln(1/h), so the generated "
-    "mesh is finer under the centre of a load. In time the case is Terzaghi's column with 400 "
-    "elements. An order is the slope of the best straight line through the points."
+    "The order is the least-squares slope of error against element or step count, on logarithmic "
+    "axes. Errors are taken at a time factor of 0.2, with the other source of error made "
+    "negligible. Meshes are uniform or, for the sphere, geometrically similar. Quadratic "
+    "displacement converges at third order in drained ground, and linear pore pressure limits a "
+    "coupled problem to second order. On the axis the pressure error varies as h² ln(1/h), which "
+    "is why a generated mesh is finer under the centre of a load. The time rates are for "
+    "Terzaghi's column with 400 elements."
 )
 ESTIMATES = (
-    "[`clayfem converge`](converge.md) is run on each case that has an exact history. Its values "
-    "are the settlements at time factors of 0.01, 0.1 and 0.5 and at the end, and the peak pore "
-    "pressures. The table has the true error over the estimated one, which may be "
-    f"{estimates.LIMIT:g} at most."
+    "The [error estimate](../theory/studies.md#convergence) of `clayfem converge` is compared with "
+    "the true error in the cases below. The values are the settlements at time factors of 0.01, "
+    "0.1 and 0.5 and at the end, and the peak pore pressures. The true error may be at most "
+    f"{estimates.LIMIT:g} times the estimate. The estimate is least reliable where a refinement "
+    "changes a result very little by chance, as in Davis and Raymond's column."
 )
 
 
-class Manual:
+class Page:
     def __init__(self, docs: Path, scratch: Path) -> None:
         self._docs, self._scratch = docs, scratch
         self._overview: list[list[str]] = []
         self.failures: list[str] = []
 
     def text(self) -> str:
-        parts = [part for check in CHECKS for part in self._check(check)]
+        parts = []
+        for heading, checks in GROUPS.items():
+            parts += [f"## {heading}", *(part for check in checks for part in self._check(check))]
         parts += [*self._patches(), *self._rates(), *self._estimates()]
         overview = table(("case", "error", "limit"), self._overview)
         return "\n\n".join([HEAD.rstrip(), overview, *parts]) + "\n"
 
     def _check(self, check: Check) -> Iterator[str]:
-        yield from (f"## {check.title}", _wrapped(check.text))
+        yield from (f"### {check.title}", _wrapped(check.text))
         try:
             curves = check.curves(self._scratch)
-        except MissingReferenceError as error:
-            self._note(check.title, "not run", _percent(check.limit), True)
-            yield f"Not run: {error}."
-            return
         except clayfem.AnalysisStoppedError as error:
             self._note(check.title, "stopped", _percent(check.limit), False)
             yield _wrapped(f"The run stopped {error}")
@@ -85,8 +84,8 @@ class Manual:
         worst = max(curve.error for curve in curves)
         self._note(check.title, _percent(worst), _percent(check.limit), worst <= check.limit)
         yield self._figure(check.name, check.title, figures.comparisons(check, curves))
-        rows = [(one.quantity, one.label, _percent(one.error)) for one in curves]
-        yield table(("quantity", "curve", "error"), rows)
+        if len(curves) > 1:
+            yield _errors_by_quantity(curves)
 
     def _patches(self) -> Iterator[str]:
         title = "Patch tests"
@@ -114,9 +113,9 @@ class Manual:
                 order = rates.measured_order(samples[rate.title])
                 rows.append([rate.title, f"{order:.2f}", rate.theory, rate.least_order])
                 margins.append(order - rate.least_order)
-        self._note(title, "see the case", "", min(margins) >= 0)
+        self._note(title, "see below", "", min(margins) >= 0)
         yield from (f"## {title}", _wrapped(RATES), self._figure("rates", title, charts))
-        yield table(("case", "measured order", "in theory", "least allowed"), rows)
+        yield table(("case", "measured order", "in theory", "minimum"), rows)
 
     def _estimates(self) -> Iterator[str]:
         title = "Estimated errors"
@@ -142,7 +141,15 @@ class Manual:
     def _figure(self, name: str, description: str, charts: Sequence[Chart]) -> str:
         link = f"figures/verification-{name}.svg"
         figures.save(charts, self._docs / link)
-        return f"![{description}]({link})"
+        return f"![{description}](../{link})"
+
+
+def _errors_by_quantity(curves: Sequence[Curve]) -> str:
+    errors: dict[str, list[str]] = {}
+    for curve in curves:
+        name = curve.quantity.partition(" (")[0]
+        errors.setdefault(name, []).append(f"{_percent(curve.error)} ({curve.label})")
+    return "\n".join(f"- Error in {name}: {', '.join(own)}" for name, own in errors.items())
 
 
 def _percent(share: float) -> str:
