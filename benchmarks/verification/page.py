@@ -21,7 +21,7 @@ Verification shows that clayfem solves its equations correctly, by comparison wi
 and with another program. [Validation](validation.md) asks how well those equations describe soil.
 
 This command runs every case and writes this page. It exits with status 1 if a case exceeds its
-limit. The test suite asserts the same limits, apart from a few slow cases that repeat others.
+limit. The test suite asserts the same limits, apart from the slowest cases.
 
 ```sh no-test
 python -m benchmarks.verification
