@@ -1,4 +1,5 @@
 import json
+from functools import partial
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from scipy.optimize import curve_fit
 
 import clayfem
 from clayfem.api.cases import prepare_case
+from clayfem.api.study_run import perform
 from clayfem.studies.fit.observational import asaoka, hyperbolic
 from clayfem.studies.fit.search import Search
 from clayfem.studies.fit.study import Fit
@@ -108,7 +110,7 @@ def test_derivatives_are_free_of_the_noise_of_steps_and_meshes(gauged):
     ]
     source["fit"]["parameters"] = {PERMEABILITY: source["fit"]["parameters"][PERMEABILITY]}
     study = Fit(prepare_case(source))
-    with Workers(1).start(study.job, 1) as runner:
+    with Workers(1).start(partial(perform, study.job), 1) as runner:
         search = Search(study.parameters, study.gauges, runner, lambda *_: None)
         search.record_steps(search.point)
         slopes = [search.jacobian(search.point + shift)[:-1, 0] for shift in (-0.05, -0.03, 0)]
