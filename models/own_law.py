@@ -1,14 +1,42 @@
 """The base of a soil law that a user writes, outside the package."""
 
 from abc import abstractmethod
-from typing import Any, ClassVar
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from clayfem.core.arrays import Floats
 from clayfem.models import LAWS
-from clayfem.models.law import InitialStateError, Overburden, SoilLaw, StressUpdate
+from clayfem.models.law import InitialStateError, Overburden, SoilLaw
+
+
+class OwnUpdate(NamedTuple):
+    """A `StressUpdate` with the field names that users' laws are promised."""
+
+    stress: Floats
+    tangent: Floats
+    state: Floats
+    slack: Floats | None = None
+
+    @property
+    def stabilizing_stress(self) -> Floats | None:
+        return self.slack
+
+
+def _returning_own_update(update: Callable[..., Any]) -> Callable[..., OwnUpdate]:
+    """An override of `update` may return any object that has the promised fields."""
+
+    @wraps(update)
+    def converted(*arguments: Any, **keywords: Any) -> OwnUpdate:
+        found = update(*arguments, **keywords)
+        if isinstance(found, tuple):
+            return OwnUpdate(*found)
+        return OwnUpdate(found.stress, found.tangent, found.state, getattr(found, "slack", None))
+
+    return converted
 
 
 class OwnLaw(SoilLaw):
@@ -81,6 +109,8 @@ class OwnLaw(SoilLaw):
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
         super().__pydantic_init_subclass__(**options)
+        if "update" in vars(cls):
+            cls.update = _returning_own_update(cls.update)  # type: ignore[method-assign]
         if "name" not in vars(cls):
             return
         if not issubclass(LAWS.get(cls.name, cls), OwnLaw):
@@ -94,9 +124,9 @@ class OwnLaw(SoilLaw):
         """Whether the response depends on time. It follows `creeps`."""
         return self.creeps
 
-    def update(
+    def update(  # type: ignore[override]
         self, stress: Floats, state: Floats, strain: Floats, duration: float
-    ) -> StressUpdate:
+    ) -> OwnUpdate:
         """Call `respond` on copies of the solver's arrays, and check its result.
 
         Args:
@@ -106,7 +136,8 @@ class OwnLaw(SoilLaw):
             duration: The time that it takes, in s.
 
         Returns:
-            A named tuple with the new `stress`, `tangent` and `state`.
+            A named tuple with the new `stress`, `tangent` and `state`, and `slack`: None, or a
+            stabilizing stress that acts in this step alone.
 
         Raises:
             ValueError: `respond` gave an array of the wrong shape.
@@ -117,7 +148,7 @@ class OwnLaw(SoilLaw):
         )
         if np.shape(tangent) == (4, 4):
             tangent = np.broadcast_to(tangent, (len(stress), 4, 4))
-        return StressUpdate(
+        return OwnUpdate(
             self._shaped("stress", new_stress, stress.shape),
             self._shaped("tangent", tangent, (len(stress), 4, 4)),
             self._shaped("state", new_state, state.shape),

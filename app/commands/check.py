@@ -15,7 +15,7 @@ _MESH_ENDINGS = (".msh", ".inp", ".vtu", ".vtk", ".mesh", ".geo")
 
 
 def add_to(commands: shared.Commands) -> None:
-    job = "read and mesh an input file, or a mesh alone, and say what was understood"
+    job = "read and mesh an input file, or a mesh alone, and summarize it"
     parser = shared.add_command(commands, "check", job, execute)
     shared.add_input_file(parser)
     parser.add_argument(

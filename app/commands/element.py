@@ -8,7 +8,7 @@ from clayfem.postprocess.scales import rounded
 
 
 def add_to(commands: shared.Commands) -> None:
-    job = "run a laboratory test on one point of soil"
+    job = "simulate a laboratory test on one point of soil"
     parser = shared.add_command(commands, "element", job, execute)
     shared.add_input_file(parser)
     shared.add_output(parser)

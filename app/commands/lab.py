@@ -12,11 +12,11 @@ from clayfem.lab.readers.options import OPTIONS, Option
 # Each method's job, and how many files it takes.
 _METHODS = {
     "oedometer": ("find compression indices, the yield stress, cv and creep", 1),
-    "disturbance": ("restore a disturbed sample's curve; without a file, forecast one", "?"),
+    "disturbance": ("correct a disturbed sample's curve; without a file, predict one", "?"),
     "simple-shear": ("reduce a constant-volume simple shear test", 1),
     "bender": ("find the shear wave's velocity and G from bender element traces", "+"),
     "anisotropy": ("make a cross-anisotropic material from moduli by direction", "?"),
-    "plasticity": ("estimate G0, damping and a first clay from the plasticity index", 0),
+    "plasticity": ("estimate G0, damping and clay parameters from the plasticity index", 0),
     "triaxial": ("find M and the strength exponent from strengths at several OCRs", 1),
 }
 

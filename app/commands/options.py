@@ -30,13 +30,13 @@ def add_input_file(parser: ArgumentParser) -> None:
 def add_output(parser: ArgumentParser, suffix: str = "results") -> None:
     parser.set_defaults(output_suffix=suffix)
     parser.add_argument(
-        "-o", "--output", type=Path, metavar="DIR", help=f"the results' folder (FILE-{suffix})"
+        "-o", "--output", type=Path, metavar="DIR", help=f"the results folder (FILE-{suffix})"
     )
 
 
 def add_results(parser: ArgumentParser, default_output: str, *, several: bool = False) -> None:
     """For a command that works from the stored results of runs."""
-    words = "; several are laid over each other" if several else ""
+    words = "; several are compared" if several else ""
     parser.add_argument(
         "runs",
         type=Path,

@@ -7,7 +7,7 @@ from clayfem.commands import options as shared
 
 
 def add_to(commands: shared.Commands) -> None:
-    job = "make a run's report again, or lay several runs over each other"
+    job = "make a run's report again, or compare several runs"
     parser = shared.add_command(commands, "report", job, _report)
     shared.add_results(parser, "the run's own; for several, overlay", several=True)
 

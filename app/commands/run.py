@@ -19,7 +19,7 @@ def add_to(commands: shared.Commands) -> None:
     shared.add_input_file(parser)
     shared.add_output(parser)
     parser.add_argument(
-        "--resume", action="store_true", help="go on from the checkpoint in the results' folder"
+        "--resume", action="store_true", help="continue from the checkpoint in the results folder"
     )
 
 

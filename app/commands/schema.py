@@ -14,7 +14,7 @@ def add_to(commands: shared.Commands) -> None:
     job = "print the JSON Schema with which editors complete and check input files"
     parser = shared.add_command(commands, "schema", job, execute)
     parser.add_argument(
-        "--reference", action="store_true", help="print every key's meaning instead, in Markdown"
+        "--reference", action="store_true", help="print the input reference instead, in Markdown"
     )
     parser.add_argument("-o", "--output", type=Path, metavar="DIR", help="write both there instead")
 

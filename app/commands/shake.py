@@ -7,7 +7,7 @@ from clayfem.commands.terminal import compile_notice, print_table, warn
 
 
 def add_to(commands: shared.Commands) -> None:
-    job = "shake a column of ground, or find its soils from its motions"
+    job = "compute site response, or back-calculate soil curves"
     parser = shared.add_command(commands, "shake", job, execute)
     shared.add_input_file(parser)
     shared.add_output(parser)

@@ -122,7 +122,7 @@ def _pointer(name: str) -> Json:
 
 
 def _material(model: str, tables: list[Json]) -> Json:
-    choice = {"const": model, "description": "the soil's law"}
+    choice = {"const": model, "description": "the soil law"}
     return {
         "additionalProperties": False,
         "properties": {"model": choice}

@@ -8,11 +8,11 @@ from clayfem.reference.json_schema import Json
 _HEAD = """\
 # Input reference
 
-Every key of every kind of input file. `clayfem schema --reference` writes this page from the
-[JSON Schema](clayfem.schema.json), so it is not edited by hand.
+Every key of every kind of input file. `clayfem schema --reference` generates this page from the
+[JSON Schema](clayfem.schema.json); do not edit it by hand.
 
-Where the value is a unit, a bare number is in that unit, and text such as `"16.5 cm"` gives
-another. [Files](files.md) lists the units. A dotted key stands in an inline table, as in
+Where the value column shows a unit, a bare number is in that unit. For [another unit](files.md),
+write text such as `"16.5 cm"`. A dotted key belongs to an inline table, as in
 `variable_kappa = { start = 0.0016, end = 0.0254 }`.
 """
 _BOUNDS = {"exclusiveMinimum": ">", "minimum": "≥", "exclusiveMaximum": "<", "maximum": "≤"}

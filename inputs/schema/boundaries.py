@@ -22,12 +22,12 @@ class Selection(InputTable):
     on: Name = Field(
         description="top, bottom, side, inner, a group of the mesh file, or a lift or zone's name"
     )
-    r: Range | None = Field(None, description="takes only this part of the boundary")
-    z: Range | None = Field(None, description="takes only this part of the boundary")
+    r: Range | None = Field(None, description="selects this part of the boundary")
+    z: Range | None = Field(None, description="selects this part of the boundary")
 
 
 class SupportTable(Selection):
-    fix: Literal["r", "z", "rz"] = Field(description="the directions that are held")
+    fix: Literal["r", "z", "rz"] = Field(description="the fixed directions")
 
 
 class Outlet(InputTable):
@@ -39,7 +39,7 @@ class Outlet(InputTable):
 
 
 class DrainTable(Outlet, Selection):
-    name: Name | None = Field(None, description="by which a stage can change it")
+    name: Name | None = Field(None, description="used by stages to change it")
 
 
 class SmearTable(InputTable):
@@ -50,20 +50,20 @@ class SmearTable(InputTable):
 
 
 class DrainFieldTable(Outlet):
-    name: Name = Field(description="by which a stage can change it")
+    name: Name = Field(description="used by stages to change it")
     spacing: Size = Field(description="from one drain to the next")
     pattern: Literal["triangular", "square"] = Field(description="of the drains in plan")
     diameter: Size | None = Field(None, description="of a round drain")
     band: Annotated[tuple[Size, Size], pair('["100 mm", "4 mm"]')] | None = Field(
-        None, description="the width and thickness of a band drain, in the place of diameter"
+        None, description="the width and thickness of a band drain, instead of diameter"
     )
     depth: Size = Field(description="of the tips, below the top of the ground")
-    r: Range | None = Field(None, description="the field's reach; by default, all the ground")
-    smear: SmearTable | None = Field(None, description="the clay that installing them disturbs")
+    r: Range | None = Field(None, description="the field's extent; by default, all the ground")
+    smear: SmearTable | None = Field(None, description="the smear zone around each drain")
     drains_both_ends: StrictBool = Field(
         False, description="true where the tips reach a drained layer; halves the path in a drain"
     )
-    installed: Duration = Field(0.0, description="the time from the start at which they begin")
+    installed: Duration = Field(0.0, description="the time from the start at which they open")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -73,11 +73,11 @@ class DrainFieldTable(Outlet):
 
 
 class LoadTable(Selection):
-    name: Name = Field(description="by which stages apply it, and the history names it")
+    name: Name = Field(description="used by stages and in the history")
     kind: Literal["flexible", "rigid"] = Field(
         "flexible", description="a normal pressure, or a plate with one settlement"
     )
-    rough: StrictBool = Field(False, description="whether a plate holds the ground from sliding")
+    rough: StrictBool = Field(False, description="whether a plate prevents sliding beneath it")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -87,5 +87,5 @@ class LoadTable(Selection):
 
 
 class ProbeTable(InputTable):
-    name: Name = Field(description="by which the history names it")
+    name: Name = Field(description="its label in the history")
     at: Annotated[tuple[Length, Length], pair("[r, z]")] = Field(description="its r and z")

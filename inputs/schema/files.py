@@ -49,7 +49,7 @@ FORMAT = 1
 
 class SolverTable(InputTable):
     tolerance: Number = Field(
-        1e-3, ge=1e-9, le=0.1, description="the error of a time step, against the peak values"
+        1e-3, ge=1e-9, le=0.1, description="the error of a time step, relative to the peak values"
     )
     times: Annotated[tuple[Duration, ...], Field(min_length=1)] | None = Field(
         None, description="backward-Euler steps end at just these times, with no error control"
@@ -57,7 +57,7 @@ class SolverTable(InputTable):
 
 
 class OutputTable(InputTable):
-    times: tuple[Duration, ...] = Field((), description="times that steps must land on")
+    times: tuple[Duration, ...] = Field((), description="times at which a step must end")
     fields: StrictBool = Field(True, description="whether to write the fields for ParaView")
     report: StrictBool = Field(True, description="whether to write the report and its picture")
     checkpoint: StrictBool = Field(True, description="whether to save what --resume needs")
@@ -71,7 +71,7 @@ class AnyFile(InputTable):
     """What the input file of every command begins with."""
 
     format: Count = Field(FORMAT, description="the version of the file format")
-    title: str = Field("", description="heads the report")
+    title: str = Field("", description="the title of the report")
 
     @model_validator(mode="before")
     @classmethod
@@ -114,20 +114,24 @@ class RunFile(InputFile):
         default_factory=WaterTable.model_construct, description="the ground water at rest"
     )
     initial: InitialTable = Field(
-        default_factory=InitialTable.model_construct, description="the state at rest"
+        default_factory=InitialTable.model_construct, description="the initial state"
     )
     layer: list[LayerTable] = Field(min_length=1, description="the ground")
-    zone: list[ZoneTable] = Field([], description="parts of the layers that differ, or are dug out")
+    zone: list[ZoneTable] = Field(
+        [], description="parts of the layers that differ, or are excavated"
+    )
     fill: list[FillTable] = Field([], description="lifts of fill, which stages place")
     support: list[SupportTable] = Field(
         [], description="with none, the bottom is fixed and the sides are on rollers"
     )
-    drain: list[DrainTable] = Field([], description="drained boundaries; the others are sealed")
+    drain: list[DrainTable] = Field(
+        [], description="drained boundaries; the others are impermeable"
+    )
     drain_field: list[DrainFieldTable] = Field([], description="fields of vertical drains")
-    load: list[LoadTable] = Field([], description="where loads act; stages give their size")
-    stage: list[StageTable] = Field(min_length=1, description="what happens, in order")
-    probe: list[ProbeTable] = Field([], description="points whose history is kept")
-    measured: list[MeasuredTable] = Field([], description="gauges to hold the results against")
+    load: list[LoadTable] = Field([], description="where loads act; stages give their values")
+    stage: list[StageTable] = Field(min_length=1, description="the stages, in order")
+    probe: list[ProbeTable] = Field([], description="points whose history is recorded")
+    measured: list[MeasuredTable] = Field([], description="gauges to compare the results with")
     fit: FitTable | None = Field(None, description="what `clayfem fit` fits and forecasts")
     sweep: SweepTable | None = Field(None, description="the runs of `clayfem sweep`")
     solver: SolverTable = Field(
@@ -158,13 +162,13 @@ class TestTable(StressHistory):
     material: Name = Field(description="the name of a [material.NAME]")
     kind: Kind = Field(description="the test")
     vertical_stress: Stress = Field(ge=0, description="the effective stress at the start")
-    ocr: Ocr = Field(1.0, description="the past vertical stress over that at the start")
-    pop: Pop = Field(0.0, description="the past vertical stress minus that at the start")
+    ocr: Ocr = Field(1.0, description="the overconsolidation ratio")
+    pop: Pop = Field(0.0, description="preconsolidation minus initial vertical stress")
     strain: Annotated[
         tuple[Annotated[Number, Field(gt=-1, lt=1)], ...],
         Field(min_length=1),
         BeforeValidator(one_or_more),
-    ] = Field((), description="the final strain, or a list of the strains at which it turns")
+    ] = Field((), description="the final strain, or a list of the strains to reach in turn")
     steps: Count = Field(1000, gt=0, le=1_000_000, description="the number of steps")
     strain_rate: Rate | None = Field(None, description="for a law that creeps")
     hold: Duration = Field(0.0, description="how long the last stress is then held")

@@ -25,14 +25,16 @@ class MeshTable(InputTable):
     radius: Size | None = Field(None, description="the outer r of a generated mesh")
     inner_radius: Length = Field(0.0, ge=0, description="its inner r, such as a drain's radius")
     divisions: Annotated[tuple[Divisions, Divisions], pair("[40, 26]")] | None = Field(
-        None, description="elements along r and z of a uniform grid, in the place of a graded one"
+        None, description="elements along r and z of a uniform grid, instead of a graded one"
     )
     coarseness: Number = Field(
         1.0, ge=0.1, le=100, description="a factor on every element size of a graded mesh"
     )
-    file: Name | None = Field(None, description="a mesh file, in the place of a generated mesh")
+    file: Name | None = Field(None, description="a mesh file, instead of a generated mesh")
     unit: str = Field("m", description="the unit of the mesh file's coordinates")
-    refine: Count = Field(0, ge=0, le=10, description="how often each element is split in four")
+    refine: Count = Field(
+        0, ge=0, le=10, description="how many times to split each element in four"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -59,7 +61,7 @@ class WaterTable(InputTable):
 
 class InitialTable(InputTable):
     surcharge: Stress = Field(
-        0.0, ge=0, description="an effective pressure that the whole top carries from the start"
+        0.0, ge=0, description="an effective pressure on the whole surface from the start"
     )
 
 
@@ -95,14 +97,12 @@ class StressHistory(InputTable):
 
 
 class GroundHistory(StressHistory):
-    ocr: WithDepth[Ocr] | None = Field(
-        None, description=f"the past vertical stress over today's (1){_FORMS}"
-    )
+    ocr: WithDepth[Ocr] | None = Field(None, description=f"the overconsolidation ratio (1){_FORMS}")
     pop: WithDepth[Pop] | None = Field(
-        None, description=f"the past vertical stress minus today's (0){_FORMS}"
+        None, description=f"preconsolidation minus present vertical stress (0){_FORMS}"
     )
     e0: WithDepth[Positive] | None = Field(
-        None, description=f"the initial void ratio, in the place of the material's{_FORMS}"
+        None, description=f"the initial void ratio, instead of the material's{_FORMS}"
     )
 
 
@@ -113,12 +113,12 @@ class LayerTable(GroundHistory):
 
 
 class ZoneTable(GroundHistory):
-    name: Name = Field(description="by which a stage can remove it")
-    r: Range | None = Field(None, description="its reach in r; by default, all")
-    z: Range | None = Field(None, description="its reach in z; by default, all")
-    material: Name | None = Field(None, description="in the place of the layers' material")
+    name: Name = Field(description="used by stages to remove it")
+    r: Range | None = Field(None, description="its extent in r; by default, all")
+    z: Range | None = Field(None, description="its extent in z; by default, all")
+    material: Name | None = Field(None, description="instead of the layers' material")
     permeability: AnyPermeability | None = Field(
-        None, description="in the place of the material's, as in a smear zone"
+        None, description="instead of the material's, as in a smear zone"
     )
 
     @model_validator(mode="after")
@@ -129,12 +129,12 @@ class ZoneTable(GroundHistory):
 
 
 class FillTable(InputTable):
-    name: Name = Field(description="by which a stage places it; with a mesh file, its region's")
+    name: Name = Field(description="used by stages to place it; in a mesh file, its region")
     material: Name = Field(description="the name of a [material.NAME]")
     thickness: Size | None = Field(None, description="in a generated mesh; list lifts bottom up")
     radius: Size | None = Field(
         None, description="the r of its toe; by default, that of the crest below, or the mesh's"
     )
     slope: Number | None = Field(
-        None, ge=0, description="its side's run for a unit of rise; by default, the lift's below"
+        None, ge=0, description="horizontal to one vertical; by default, as the lift below"
     )

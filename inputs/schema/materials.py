@@ -39,7 +39,9 @@ AnyPermeability = Annotated[
 class BulkProperties(InputTable):
     """The keys of a material that are not its law's."""
 
-    unit_weight: UnitWeight | None = Field(None, description="saturated; a density will do")
+    unit_weight: UnitWeight | None = Field(
+        None, description="saturated; a density is also accepted"
+    )
     moist_unit_weight: UnitWeight | None = Field(
         None, description="above the water table; by default, unit_weight"
     )
@@ -50,7 +52,7 @@ class BulkProperties(InputTable):
         None, description="the fall in void ratio that makes the permeability ten times smaller"
     )
     free_draining: StrictBool = Field(
-        False, description="in the place of permeability, for sand that never holds an excess"
+        False, description="instead of permeability, for sand that drains instantly"
     )
 
     @model_validator(mode="after")

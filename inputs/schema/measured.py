@@ -53,14 +53,14 @@ class MeasuredTable(InputTable):
     quantity: Text = Field(description='such as "settlement" or "excess_pore_pressure"')
     unit: Text | None = Field(None, description="the readings' unit, if the heading has none")
     sign: Literal[1, -1] = Field(1, description="-1 where the gauge counts the other way")
-    zero: Amount = Field(
-        0.0, description='the reading that stands for nothing, with its unit, or "first"'
-    )
+    zero: Amount = Field(0.0, description='the datum reading, with its unit, or "first"')
     accuracy: Amount | None = Field(
         None,
         description='the standard error of a reading, such as "2 mm" or "2 %"; it weights a fit',
     )
-    time: Text | None = Field(None, description="the column of times or dates, if not plain to see")
+    time: Text | None = Field(
+        None, description="the column of times or dates, if it is not recognized"
+    )
     time_unit: Text | None = Field(None, description="the times' unit, if the heading has none")
     start: Moment | None = Field(
         None, description="the table's date, or elapsed time, at which the first stage begins"

@@ -21,7 +21,9 @@ LoadPoint = Annotated[tuple[Duration, Stress], pair('["2 days", "30 kPa"]')]
 
 class TargetTable(InputTable):
     pressure: Stress | None = Field(None, description="the total that the load reaches")
-    settlement: Length | None = Field(None, description="the total that a plate is pushed to")
+    settlement: Length | None = Field(
+        None, description="the prescribed total settlement of a plate"
+    )
     table: Annotated[tuple[LoadPoint, ...], Field(min_length=1)] | None = Field(
         None, description="[[time in the stage, pressure], ...], joined by straight lines"
     )
@@ -61,14 +63,14 @@ AnyDrainChange = Annotated[
 
 class UntilTable(InputTable):
     consolidation: Number | None = Field(
-        None, gt=0, lt=1, description="the share of the excess pore pressure that is to drain away"
+        None, gt=0, lt=1, description="the degree of consolidation to reach, by pore pressure"
     )
     excess_pore_pressure: Stress | None = Field(
         None, description="the value to which the highest excess pore pressure is to fall"
     )
-    probe: Name | None = Field(None, description="watch this probe alone")
-    r: Range | None = Field(None, description="watch this part of the ground alone")
-    z: Range | None = Field(None, description="watch this part of the ground alone")
+    probe: Name | None = Field(None, description="check only this probe")
+    r: Range | None = Field(None, description="check only this part of the ground")
+    z: Range | None = Field(None, description="check only this part of the ground")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -80,7 +82,7 @@ class UntilTable(InputTable):
 
 
 class StageTable(InputTable):
-    name: Name | None = Field(None, description="by which the history names it")
+    name: Name | None = Field(None, description="its label in the history")
     duration: Duration = Field(
         0.0, description="0 is instant and undrained; with until, the longest that it may take"
     )

@@ -65,7 +65,7 @@ class FitParameter(Spread):
 
 class SweepParameter(Spread):
     values: Annotated[list[Any], Field(min_length=1)] | None = Field(
-        None, description="the values to take, of any kind; a bare list stands for this key"
+        None, description="the values to take, of any kind; a bare list means the same"
     )
     count: Annotated[Count, Field(ge=2, le=MAX_SWEEP_RUNS)] | None = Field(
         None, description="in a grid or a list, the number of values from min to max"
@@ -121,16 +121,17 @@ class FitTable(InputTable):
         min_length=1, description="the inputs to fit, each by its key as --set writes it"
     )
     cutoff: Moment | None = Field(
-        None, description="a time or a date; later readings are kept back to test the forecast"
+        None, description="a time or a date; later readings are withheld to test the forecast"
     )
     forecast: Text | None = Field(
-        None, description="the probe or load whose settlement is forecast; the first gauged one"
+        None,
+        description="the probe or load whose settlement is forecast; by default the first gauged",
     )
     target_settlement: Annotated[tuple[Annotated[Length, Field(gt=0)], ...], _LISTED] = Field(
         (), description="one or more settlements, whose time is wanted"
     )
     target_degree: Annotated[tuple[Annotated[Number, Field(gt=0, lt=1)], ...], _LISTED] = Field(
-        (0.9,), description="one or more shares of the final settlement, whose time is wanted"
+        (0.9,), description="one or more fractions of the final settlement, whose time is wanted"
     )
 
 

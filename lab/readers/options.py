@@ -55,7 +55,7 @@ _MATERIAL = (
 )
 _CLAY = (
     Option("friction_angle", "phi' in triaxial compression (30, or by Jaky)", "deg", (5, 60)),
-    Option("k0_nc", "K0 in virgin loading (1 - sin phi')", "", (0.15, 1.2)),
+    Option("k0_nc", "K0 when normally consolidated (1 - sin phi')", "", (0.15, 1.2)),
     Option("poisson", "the drained Poisson's ratio (K0 / (1 + K0))", "", (0, 0.499)),
     Option("kappa", "kappa, where the test has no unloading", "", (1e-5, 2)),
 )
@@ -84,7 +84,7 @@ OPTIONS: dict[str, tuple[Option, ...]] = {
         _E0,
         _HEIGHT,
         _SPECIMEN,
-        Option("isotropic", "the stress is all-round, not vertical", kind="flag"),
+        Option("isotropic", "the stress is isotropic, not vertical", kind="flag"),
         _stress("in_situ", "the sample's vertical effective stress in the ground", "^in situ"),
         Option("virgin_range", "the stresses that bound the virgin line", "kPa", (0, 1e6), "pair"),
         Option("step", "a further file, with one load step's readings in time", kind="file"),
@@ -101,7 +101,9 @@ OPTIONS: dict[str, tuple[Option, ...]] = {
         _CC,
         Option("at", "the stresses of the forward table", "kPa", (0.01, 1e6), "numbers"),
         Option("refit", "fit the constants to samples of known s0 and sr", kind="flag"),
-        Option("constants", "the constants.csv of a refit, in place of Table 3", kind="file"),
+        Option(
+            "constants", "the constants.csv of a refit, instead of the published ones", kind="file"
+        ),
         _HEIGHT,
         _SPECIMEN,
         *_CLAY,
@@ -112,17 +114,39 @@ OPTIONS: dict[str, tuple[Option, ...]] = {
         _HEIGHT,
         Option("area", "the specimen's area", "m2", (1e-4, 0.9), heading=r"^(\w+ )?area|断面積"),
         Option(
-            "shear_ring", "a of eq. 1: force per division", "kN", (1e-9, 1), heading="^shear ring"
+            "shear_ring",
+            "the shear ring's force per division",
+            "kN",
+            (1e-9, 1),
+            heading="^shear ring",
         ),
-        Option("shear_offset", "b of eq. 1 (0)", "kN", (-1, 1), heading="^shear offset"),
-        Option("vertical_ring", "a of eq. 2", "kN", (1e-9, 1), heading="^vertical ring"),
-        Option("vertical_offset", "b of eq. 2 (0)", "kN", (-1, 1), heading="^vertical offset"),
         Option(
-            "vertical_zero", "that dial under no load", "", (-1e9, 1e9), heading="^vertical zero"
+            "shear_offset", "the shear ring's offset (0)", "kN", (-1, 1), heading="^shear offset"
+        ),
+        Option(
+            "vertical_ring",
+            "the vertical ring's force per division",
+            "kN",
+            (1e-9, 1),
+            heading="^vertical ring",
+        ),
+        Option(
+            "vertical_offset",
+            "the vertical ring's offset (0)",
+            "kN",
+            (-1, 1),
+            heading="^vertical offset",
+        ),
+        Option(
+            "vertical_zero",
+            "the vertical dial under no load",
+            "",
+            (-1e9, 1e9),
+            heading="^vertical zero",
         ),
         Option(
             "membrane",
-            "the sleeve's resistance per length of slip (the paper's 0.279 kgf/mm)",
+            "the sleeve's resistance per length of slip (0.279 kgf/mm)",
             "kN/m",
             (0, 100),
             heading="^membrane",
@@ -147,7 +171,7 @@ OPTIONS: dict[str, tuple[Option, ...]] = {
             heading=r"^sampl\w* (freq|rate)|サンプリング周波数",
         ),
         Option("delay", "the travel time with the elements touching (0)", "s", (-1e-3, 1e-3)),
-        Option("invert", "the receiver is wired the other way round", kind="flag"),
+        Option("invert", "the receiver's polarity is reversed", kind="flag"),
         _DRAINED_POISSON,
         *_MATERIAL,
         *_TABLE,

@@ -65,13 +65,15 @@ class CriticalStateClay(SoilLaw):
     kappa: Annotated[Positive, Field(description="the swelling index, Cs/2.3")]
     e0: Annotated[Positive, Field(description="the initial void ratio")]
     poisson: Annotated[Poisson, Field(description="the drained Poisson's ratio")]
-    k0_nc: Annotated[Positive, Field(description="K0 in virgin loading, near 1 - sin(phi')")]
+    k0_nc: Annotated[
+        Positive, Field(description="K0 when normally consolidated, near 1 - sin(phi')")
+    ]
     M: Annotated[Number | None, Field(gt=0, lt=3, description="q/p' at the critical state")] = None
     friction_angle: Annotated[
         Angle | None, Field(gt=0, lt=90, description="phi' in triaxial compression, in place of M")
     ] = None
     attraction: Annotated[
-        Stress, Field(ge=0, description="added to each normal stress that the law reads")
+        Stress, Field(ge=0, description="added to each normal effective stress in the law")
     ] = 0.0
 
     @abstractmethod

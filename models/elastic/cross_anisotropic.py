@@ -29,9 +29,7 @@ class CrossAnisotropic(SoilLaw):
 
     young_vertical: Annotated[Modulus, Field(description="Ev, the drained vertical modulus")]
     young_horizontal: Annotated[Modulus, Field(description="Eh, the drained horizontal modulus")]
-    poisson_vh: Annotated[
-        Number, Field(description="horizontal swelling over vertical strain, under vertical load")
-    ]
+    poisson_vh: Annotated[Number, Field(description="Poisson's ratio for a vertical load")]
     poisson_hh: Annotated[
         Number, Field(gt=-1, lt=1, description="Poisson's ratio within the horizontal plane")
     ]

@@ -29,10 +29,11 @@ class HookeanSoil(SoilLaw):
     young: Annotated[Stress, Field(ge=0, description="the drained Young's modulus")]
     poisson: Annotated[Poisson, Field(description="the drained Poisson's ratio")]
     young_gradient: Annotated[
-        StressGradient, Field(description="the growth of young with each metre of depth")
+        StressGradient, Field(description="the increase in young per metre of depth")
     ] = 0.0
     datum: Annotated[
-        Length | None, Field(description="the z from which depth counts; else the layer's top")
+        Length | None,
+        Field(description="the z from which depth counts; by default the layer's top"),
     ] = None
     e0: OptionalVoidRatio = None
 

@@ -212,7 +212,7 @@ class MeasurementTable(_Samples):
         default=None, description="the heading or number of each sensor's record, top down"
     )
     noise: Annotated[Positive, Field(lt=1)] = Field(
-        default=0.001, description="the standard error of an amplitude, as a share of it"
+        default=0.001, description="the standard error of an amplitude, as a fraction of it"
     )
     together: StrictBool = Field(
         default=False,
@@ -234,9 +234,7 @@ class MeasurementTable(_Samples):
 
 class InverseTable(InputTable):
     depths: Annotated[Depths, Field(min_length=2)] = Field(description="of the sensors, top down")
-    method: Method = Field(
-        default="waves", description='"lumped" is the paper\'s masses and springs'
-    )
+    method: Method = Field(default="waves", description='"lumped" uses masses and springs')
 
 
 class IterationTable(InputTable):
@@ -245,7 +243,7 @@ class IterationTable(InputTable):
         description="the relative change in G and damping at which a record's iteration ends",
     )
     iterations: Annotated[Count, Field(gt=0, le=10_000)] = Field(
-        default=500, description="the most that a record may take"
+        default=500, description="the iteration limit for a record"
     )
     strain_limit: Annotated[Positive, Field(le=0.1)] = Field(
         default=0.01, description="a larger peak strain is beyond the method's range"

@@ -102,9 +102,9 @@ class HardinDrnevich(_GivenStiffness):
         default=None, description="the strain at which G is G0/2"
     )
     max_damping: Damping | None = Field(
-        default=None, description="the damping ratio at endless strain"
+        default=None, description="the damping ratio at large strain"
     )
-    min_damping: Damping = Field(default=0.0, description="the damping ratio at no strain")
+    min_damping: Damping = Field(default=0.0, description="the damping ratio at small strain")
     damping_strain: Strain | None = Field(
         default=None,
         description="the strain at which damping is half way; by default reference_strain",

@@ -12,15 +12,30 @@ from support import ROOT, command
 BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 HERE_DOCUMENT = r"cat (>>?) (\S+) <<'END'\n(.*?)^END\n"
 PAGES = {
-    page.name: page.read_text("utf-8")
-    for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    page.relative_to(ROOT).as_posix(): page.read_text("utf-8")
+    for page in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 }
 # The README installs, and the page on a user's own law has a test that checks its numbers.
 RUNNABLE = [
     name
     for name, text in PAGES.items()
-    if BLOCK.search(text) and name not in ("README.md", "own-law.md")
+    if BLOCK.search(text) and name not in ("README.md", "docs/guide/own-law.md")
 ]
+REPORTING = {"run", "report", "converge", "fit", "sweep", "shake", "lab"}
+
+
+def reports():
+    return {(path, path.stat().st_mtime_ns) for path in Path().rglob("report.html")}
+
+
+def run_command(words):
+    before = reports()
+    assert command(*words) == 0, words
+    if words[0] in REPORTING:
+        written = [path for path, _ in reports() - before]
+        assert len(written) == 1, f"{words} wrote {len(written)} reports"
+        assert written[0].stat().st_size < 5e6
+        assert "</html>" in written[0].read_text("utf-8")
 
 
 def run_shell(text):
@@ -32,7 +47,7 @@ def run_shell(text):
                 file.write(content)
         elif words := shlex.split(line, comments=True):
             assert words[0] == "clayfem", line
-            assert command(*words[1:]) == 0, line
+            run_command(words[1:])
 
 
 @pytest.mark.parametrize("name", RUNNABLE)
@@ -58,18 +73,37 @@ def test_an_example_runs_as_it_says(name, tmp_path, monkeypatch, capsys):
     assert command("example", name) == 0
     run_shell(capsys.readouterr().out.partition("Run it with: ")[2])
     (folder,) = (path.parent for path in tmp_path.glob("*/summary.json"))
-    assert all(path.stat().st_size < 5e6 for path in folder.glob("report.html"))
+    is_element_test = example_command(name).startswith("clayfem element")
+    assert 0 < (folder / ("history.csv" if is_element_test else "report.html")).stat().st_size < 5e6
+
+
+def prose(text):
+    return re.sub(r"^```.*?^```", "", text, flags=re.MULTILINE | re.DOTALL)
+
+
+def links(name):
+    """The file and the anchor of each link within the project."""
+    page = ROOT / name
+    for link in re.findall(r"\]\((?!http)([^)\s]+)\)", prose(PAGES[name])):
+        file, _, anchor = link.partition("#")
+        yield (page.parent / (file or page.name)).resolve(), anchor
+
+
+def anchors(path):
+    headings = re.findall(r"^#+ (.*)", prose(path.read_text("utf-8")), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings]
 
 
 @pytest.mark.parametrize("name", PAGES)
 def test_links_lead_somewhere(name):
-    folder = ROOT if name == "README.md" else ROOT / "docs"
-    for file, _, anchor in (
-        link.partition("#") for link in re.findall(r"\]\((?!http)([^)\s]+)\)", PAGES[name])
-    ):
-        target = folder / (file or name)
-        assert target.exists(), file
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
-            slugs = [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings]
-            assert anchor in slugs, f"{file}#{anchor}"
+    broken = [
+        f"{target}#{anchor}"
+        for target, anchor in links(name)
+        if not target.exists() or (anchor and anchor not in anchors(target))
+    ]
+    assert not broken
+
+
+def test_the_readme_lists_every_page():
+    listed = {target for target, _ in links("README.md")}
+    assert [name for name in PAGES if (ROOT / name).resolve() not in listed] == ["README.md"]

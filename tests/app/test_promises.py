@@ -34,7 +34,10 @@ def test_a_function_keeps_its_arguments(name, promised):
 @pytest.mark.parametrize(("name", "promised"), PROMISED["classes"].items())
 def test_a_class_keeps_its_members(name, promised):
     kind = getattr(clayfem, name)
-    assert {*promised} <= {*dir(kind), *getattr(kind, "__annotations__", ())}
+    declared = (member for base in kind.__mro__ for member in inspect.get_annotations(base))
+    results = clayfem.Results({}, {})
+    instance = {"Results": results, "AnalysisStoppedError": clayfem.AnalysisStoppedError(results)}
+    assert {*promised} <= {*dir(instance.get(name, kind)), *declared}
 
 
 @pytest.mark.parametrize(("words", "promised"), PROMISED["commands"].items())

@@ -16,14 +16,14 @@ def validator():
 
 
 @pytest.mark.parametrize(
-    ("options", "name"), [("", "clayfem.schema.json"), ("--reference", "input-reference.md")]
+    ("options", "name"), [("", "clayfem.schema.json"), ("--reference", "input.md")]
 )
 def test_what_is_published_is_current(capfdbinary, options, name):
     assert command("schema", *options.split()) == 0
     printed = capfdbinary.readouterr().out.decode("utf-8")
-    published = (ROOT / "docs" / name).read_text(encoding="utf-8")
+    published = (ROOT / "docs" / "reference" / name).read_text(encoding="utf-8")
     is_current = printed == published
-    assert is_current, f"Run: clayfem schema {options} > docs/{name}"
+    assert is_current, f"Run: clayfem schema {options} > docs/reference/{name}"
 
 
 def test_every_key_has_a_description(validator):
