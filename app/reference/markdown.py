@@ -53,16 +53,24 @@ class _Writer:
 
     def _models(self, choices: Json, kind: str) -> Iterator[str]:
         if earlier := [title for known, title in self._materials if known == choices]:
-            yield f"Its keys are as in {earlier[0].lower()}.\n"
+            yield f"The keys are the same as in {earlier[0].lower()}.\n"
             return
         self._materials.append((choices, kind))
-        for table in map(self._resolved, choices["anyOf"]):
-            keys = dict(table["properties"])
+        first, *others = tables = [*map(self._resolved, choices["anyOf"])]
+        shared = {
+            key: own
+            for key, own in first["properties"].items()
+            if all(table["properties"].get(key) == own for table in others)
+        }
+        yield "Every `model` accepts these keys, as well as its own.\n"
+        yield self._table({**first, "properties": shared})
+        for table in tables:
+            keys = {key: own for key, own in table["properties"].items() if key not in shared}
             yield f'#### `model = "{keys.pop("model")["const"]}"`\n'
             yield self._table({**table, "properties": keys})
 
     def _table(self, table: Json) -> str:
-        rows = ["| key | value | default | meaning |", "|---|---|---|---|", *self._rows("", table)]
+        rows = ["| Key | Value | Default | Meaning |", "|---|---|---|---|", *self._rows("", table)]
         return "\n".join(rows) + "\n"
 
     def _rows(self, prefix: str, table: Json) -> Iterator[str]:
