@@ -13,6 +13,7 @@ from clayfem.core.errors import entry_key
 from clayfem.fem.state import State
 from clayfem.inputs.build.case import Case
 from clayfem.inputs.build.fingerprint import fingerprint
+from clayfem.inputs.mesh.reader import mesh_copy
 from clayfem.inputs.tabular.rows import split_sheet
 from clayfem.inputs.text.document import Source
 from clayfem.postprocess.files import field_files
@@ -104,6 +105,10 @@ def _write_pictures(results: Results, folder: OutputFolder) -> None:
 def input_as_run(case: Case) -> dict[str, bytes]:
     """The files from which the run can be repeated."""
     document, files = case.document, {}
+    if case.file.mesh.file:
+        ending, content = mesh_copy(document, case.file.mesh.file)
+        files[name := f"mesh-as-run{ending}"] = content
+        document = replace(document, text=document.text_with("mesh.file", name))
     for key, source, stem in _named_files(case):
         path, sheet = split_sheet(source)
         name = f"{stem}{path.suffix}"
@@ -114,9 +119,7 @@ def input_as_run(case: Case) -> dict[str, bytes]:
 
 
 def _named_files(case: Case) -> Iterator[tuple[str, Path, str]]:
-    """Each key that names a file, that file, and the name of its copy."""
-    if case.mesh_path:
-        yield "mesh.file", case.mesh_path, "mesh-as-run"
+    """Each key that names a table, that file, and the name of its copy."""
     paths = list(dict.fromkeys(gauge.path for gauge in case.measurements))
     for index, (entry, gauge) in enumerate(zip(case.file.measured, case.measurements, strict=True)):
         key = entry_key("measured", index, entry.name)

@@ -22,6 +22,18 @@ from clayfem.postprocess.results import summary_head
 PICTURE = "mesh.png"
 
 
+def is_mesh(path: Path) -> bool:
+    """By its ending, unless it reads as an input file: those may be named .dat too."""
+    if path.suffix.lower() == ".toml":
+        return False
+    from clayfem.inputs.mesh.formats import format_of
+
+    with suppress(InputError):
+        read_document(path)
+        return False
+    return path.suffix.lower() == ".geo" or format_of(path) is not None
+
+
 def mesh_alone(path: Path) -> Mesh:
     """A mesh file with no input file: in metres, and with no axis to keep clear of."""
     try:

@@ -11,8 +11,6 @@ from clayfem.commands.terminal import compile_notice, print_table, warn
 if TYPE_CHECKING:
     from clayfem.fem.mesh.mesh import Mesh
 
-_MESH_ENDINGS = (".msh", ".inp", ".vtu", ".vtk", ".mesh", ".geo")
-
 
 def add_to(commands: shared.Commands) -> None:
     job = "read and mesh an input file, or a mesh alone, and summarize it"
@@ -26,10 +24,10 @@ def add_to(commands: shared.Commands) -> None:
 def execute(options: Namespace) -> None:
     from clayfem.api.cases import prepare_case
     from clayfem.api.description import describe
-    from clayfem.api.mesh_survey import mesh_alone, mesh_of_refused
+    from clayfem.api.mesh_survey import is_mesh, mesh_alone, mesh_of_refused
     from clayfem.core.errors import InputError
 
-    if options.file.suffix.lower() in _MESH_ENDINGS:
+    if is_mesh(options.file):
         _show_mesh(mesh_alone(options.file), options.output, options.file.name)
         return
     overrides = shared.overrides_of(options)

@@ -1,8 +1,7 @@
 """From an input file to a discretized problem."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from clayfem.inputs.build.stages import with_stages
 from clayfem.inputs.build.unit_slips import unit_slips
 from clayfem.inputs.limits import check_element_count
 from clayfem.inputs.mesh.generator import generate_mesh
+from clayfem.inputs.mesh.objects import named_meshes
 from clayfem.inputs.mesh.reader import mesh_named_by
 from clayfem.inputs.schema.files import RunFile, validate
 from clayfem.inputs.tabular.measured import GaugeSeries, read_measurements
@@ -40,10 +40,6 @@ class Case:
     def problem(self) -> Problem:
         return self.discretization.problem
 
-    @property
-    def mesh_path(self) -> Path | None:
-        return self.document.beside(self.file.mesh.file) if self.file.mesh.file else None
-
 
 def read_case(
     source: Source | Document,
@@ -54,7 +50,9 @@ def read_case(
 
     The input must continue the `earlier` run, if there is one, and takes its mesh.
     """
-    document = read_document(source, overrides)
+    attached = dict(source.attached) if isinstance(source, Document) else {}
+    document = read_document(named_meshes(source, attached), named_meshes(overrides, attached))
+    document = replace(document, attached=attached)
     with blamed_on(document.source, document.data):
         file = validate(RunFile, document.data)
         check_materials(file)

@@ -43,6 +43,12 @@ def positions_in(known: Ints, numbers: Ints) -> Ints:
     return np.where(known[found] == numbers, found, -1)
 
 
+def runs(values: Ints) -> list[Ints]:
+    """The positions in each stretch of equal values."""
+    cuts = np.flatnonzero(values[1:] != values[:-1]) + 1
+    return np.split(np.arange(len(values)), cuts) if len(values) else []
+
+
 @dataclass
 class MeshParts:
     node_numbers: Ints = field(default_factory=lambda: np.empty(0, int))
@@ -65,3 +71,32 @@ class MeshParts:
         self.numbers.append(numbers)
         self.cells.append(np.where(layout < 0, -1, nodes.astype(np.int64)[:, layout]))
         return np.arange(first, self.count)
+
+    def elements(self) -> tuple[Ints, Ints]:
+        """The numbers of all elements, and the positions of their nodes."""
+        if not self.count:
+            raise MeshError(
+                "it has no triangles or quadrilaterals. Mesh the surface and export it; in Gmsh, "
+                "once any physical group exists, the surface needs one too."
+            )
+        found, counts = np.unique(self.node_numbers, return_counts=True)
+        if counts.max(initial=0) > 1:
+            twice = found[counts.argmax()]
+            raise MeshError(f"two nodes have the number {twice}. Number them again.")
+        numbers, named = np.concatenate(self.numbers), np.concatenate(self.cells)
+        cells = np.where(named < 0, -1, positions_in(self.node_numbers, named))
+        if len(lost := np.argwhere((cells < 0) & (named >= 0))):
+            element, slot = lost[0]
+            raise MeshError(
+                f"element {numbers[element]} names node {named[element, slot]}, which is not "
+                "there. Export it again."
+            )
+        return numbers, cells
+
+    def boundaries(self) -> dict[str, Ints]:
+        """The positions of the ends of each group's lines."""
+        found = {}
+        for name, own in self.lines.items():
+            ends = positions_in(self.node_numbers, np.concatenate([np.empty((0, 2), int), *own]))
+            found[name] = ends[(ends >= 0).all(axis=1)]
+        return found

@@ -11,12 +11,9 @@ from clayfem.fem.mesh.mesh import Mesh, build_mesh
 from clayfem.fem.mesh.shapes import SIDES
 from clayfem.fem.problem import point_text
 from clayfem.inputs.limits import MAX_MESH_BYTES
-from clayfem.inputs.mesh.abaqus import read_abaqus
-from clayfem.inputs.mesh.gmsh import read_gmsh
-from clayfem.inputs.mesh.parts import MeshError, MeshParts, positions_in
-from clayfem.inputs.mesh.vtk import read_other
+from clayfem.inputs.mesh.parts import MeshError, MeshParts
 from clayfem.inputs.schema.ground import MeshTable
-from clayfem.inputs.text.decoding import decode, read_bytes
+from clayfem.inputs.text.decoding import read_bytes
 from clayfem.inputs.text.document import Document
 from clayfem.inputs.text.units import factor
 
@@ -31,72 +28,48 @@ def mesh_named_by(table: MeshTable, document: Document, axisymmetric: bool) -> M
         raise ParameterError(
             "mesh.unit", f'"{table.unit}" is not a unit of length. Use one such as "m" or "mm".'
         ) from None
-    return read_mesh(document.beside(table.file or ""), scale, axisymmetric)
+    name = table.file or ""
+    return read_mesh(document.beside(name), scale, axisymmetric, document.attached.get(name))
 
 
-def read_mesh(path: Path, scale: float, axisymmetric: bool) -> Mesh:
-    """`scale` is the file's unit of length, in metres."""
+def mesh_copy(document: Document, name: str) -> tuple[str, bytes]:
+    """The ending and content of one file that can stand for the mesh of this name anywhere."""
+    from clayfem.inputs.mesh.formats import self_contained
+
+    return self_contained(document.beside(name), document.attached.get(name))
+
+
+def read_mesh(path: Path, scale: float, axisymmetric: bool, raw: bytes | None = None) -> Mesh:
+    """`scale` is the file's unit of length, in metres. `raw` is its content, if that is at hand."""
+    from clayfem.inputs.mesh.formats import read_parts  # a generated mesh is spared meshio
+
     try:
-        raw = read_bytes(path, MAX_MESH_BYTES)
+        raw = raw or read_bytes(path, MAX_MESH_BYTES)
     except InputError as error:
         raise ParameterError("mesh.file", str(error)) from None
     try:
-        return _assemble(_parts(path, raw), scale, axisymmetric)
+        return _assemble(read_parts(path, raw), scale, axisymmetric)
     except (MeshError, InputError) as error:
         raise ParameterError("mesh.file", f"{path}: {error}") from None
-
-
-def _parts(path: Path, raw: bytes) -> MeshParts:
-    ending = path.suffix.lower()
-    if ending.startswith(".msh") or b"$MeshFormat" in raw[:100]:
-        return read_gmsh(raw)
-    if ending == ".inp":
-        return read_abaqus(decode(raw))
-    if ending == ".geo":
-        raise MeshError("it is Gmsh's geometry, not a mesh. Mesh it with: gmsh -2 FILE.geo")
-    return read_other(path, raw)
 
 
 def _assemble(parts: MeshParts, scale: float, axisymmetric: bool) -> Mesh:
     from clayfem.inputs.mesh.faults import check_mesh  # a generated mesh is spared its imports
 
-    if not parts.count:
-        raise MeshError(
-            "it has no triangles or quadrilaterals. Mesh the surface and export it; in Gmsh, "
-            "once any physical group exists, the surface needs one too."
-        )
-    numbers = np.concatenate(parts.numbers)
-    cells = _collapsed_as_triangles(_node_positions(parts, numbers))
+    numbers, cells = parts.elements()
+    cells = _collapsed_as_triangles(cells)
     kept, element = _distinct(cells)
     cells, numbers = cells[kept], numbers[kept]
     points = _in_plane(parts, np.unique(cells[cells >= 0]), scale, axisymmetric)
     cells = _anticlockwise(points, cells)
 
     regions = {name: np.unique(element[np.concatenate(own)]) for name, own in parts.regions.items()}
-    lines = {}
-    for name, own in parts.lines.items():
-        ends = positions_in(parts.node_numbers, np.concatenate(own))
-        lines[name] = ends[(ends >= 0).all(axis=1)]
+    lines = parts.boundaries()
     _add_node_sets(parts, cells, regions, lines)
     middles = np.where(cells[:, 4:, None] < 0, np.nan, points[cells[:, 4:]])
     mesh = build_mesh(points, cells[:, :4], regions, lines, middles)
     check_mesh(mesh, numbers)
     return mesh
-
-
-def _node_positions(parts: MeshParts, numbers: Ints) -> Ints:
-    found, counts = np.unique(parts.node_numbers, return_counts=True)
-    if counts.max(initial=0) > 1:
-        raise MeshError(f"two nodes have the number {found[counts.argmax()]}. Number them again.")
-    named = np.concatenate(parts.cells)
-    cells = np.where(named < 0, -1, positions_in(parts.node_numbers, named))
-    if len(lost := np.argwhere((cells < 0) & (named >= 0))):
-        element, slot = lost[0]
-        raise MeshError(
-            f"element {numbers[element]} names node {named[element, slot]}, which is not there. "
-            "Export it again."
-        )
-    return cells
 
 
 def _collapsed_as_triangles(cells: Ints) -> Ints:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, MutableMapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +34,7 @@ class Document:
     path: Path | None  # None for a dictionary
     text: str  # with its comments
     data: dict[str, Any]
+    attached: Mapping[str, bytes] = field(default_factory=dict)  # meshes given from Python
 
     @property
     def source(self) -> str:

@@ -12,6 +12,7 @@ from typing import Any
 
 from clayfem.inputs.build.case import Case
 from clayfem.inputs.limits import MAX_MESH_BYTES
+from clayfem.inputs.mesh.reader import mesh_copy
 from clayfem.inputs.tabular.rows import split_sheet
 from clayfem.inputs.text.decoding import read_bytes
 from clayfem.models import LAWS
@@ -37,7 +38,7 @@ def installed_version() -> str:
     return version("clayfem")
 
 
-def job_of(case: Case, columns: list[str], settings: Sequence[object] = ()) -> Job:
+def job_of(case: Case, columns: list[str], settings: Sequence[Mapping[str, object]] = ()) -> Job:
     """`settings` are those of the tasks, which may name further files."""
     tables = {name: part for name, part in case.document.data.items() if name not in STUDY_TABLES}
     files: dict[str, bytes] = {}
@@ -47,6 +48,13 @@ def job_of(case: Case, columns: list[str], settings: Sequence[object] = ()) -> J
             files[name] = read_bytes(split_sheet(case.document.beside(name))[0], MAX_MESH_BYTES)
         return name
 
+    def pack_mesh(name: str) -> str:
+        if name not in files:
+            files[name] = mesh_copy(case.document, name)[1]
+        return name
+
+    for one in (tables, *settings):
+        _with_files({key: one[key] for key in one if key.lower().startswith("mesh")}, pack_mesh)
     _with_files([tables, *settings], pack)
     used, named = {type(one.law) for one in case.file.material.values()}, repr(settings)
     laws = {name: law for name, law in LAWS.items() if law in used or repr(name) in named}

@@ -6,9 +6,8 @@ import pyvista
 
 import clayfem
 from clayfem.core.parameters import ParameterError
-from clayfem.fem.mesh.geometry import integrate_mesh
-from clayfem.inputs.build.boundaries import named_boundaries
 from clayfem.inputs.mesh.reader import read_mesh
+from sections import area, box
 from support import MESHES, example, shared_file
 from verification.exact.terzaghi import Terzaghi
 
@@ -26,18 +25,6 @@ def read(tmp_path):
         return read_mesh(path, 1.0, axisymmetric)
 
     return read
-
-
-def area(mesh, region=None):
-    volumes = integrate_mesh(mesh, axisymmetric=False).volumes
-    return volumes[mesh.regions[region] if region else slice(None)].sum()
-
-
-def box(mesh, boundary):
-    """The least r and z of a boundary, the greatest, and its length."""
-    ends = mesh.nodes[mesh.sides[named_boundaries(mesh)[boundary], :2]]
-    length = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1).sum()
-    return pytest.approx([*ends.min(axis=(0, 1)), *ends.max(axis=(0, 1)), length], abs=1e-9)
 
 
 def consolidation(path, layers, **changes):
@@ -272,7 +259,7 @@ def test_plane_strain_may_reach_beyond_the_axis(read):
             lambda raw: raw.replace(b"$Elements\n", b"$Elements\n99999"),
             "limit",
         ),
-        ("quad4-bare-22.msh", lambda raw: b"(0 a Fluent mesh)", "not a Gmsh mesh"),
+        ("quad4-bare-22.msh", lambda raw: b"no mesh", "not a Gmsh mesh"),
         ("mixed1-numbered-legacy.vtk", lambda raw: raw[:300], "cannot be read as a .vtk mesh"),
     ],
 )
