@@ -6,12 +6,12 @@ meshio's reader refuses the eight-node and the pore-pressure elements, which are
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from clayfem.core.arrays import Floats, Ints
 from clayfem.inputs.limits import MAX_ELEMENTS
+from clayfem.inputs.mesh.abaqus_cards import Card, cards_of, in_full
 from clayfem.inputs.mesh.parts import (
     LAYOUTS,
     MeshError,
@@ -24,25 +24,11 @@ from clayfem.inputs.mesh.parts import (
 # Each finds the count of nodes. The types that begin with U are numgeo's.
 _PLANE = re.compile(r"(?:CG?AX|CPEG?|CPS|DC2D|DCAX|M3D|SFM3D|S|U)(\d)(?!\d)(?!.*3D)")
 _LINE = re.compile(r"T[23]D[23]|B[23][12]|R2D2|RAX2|[SM]AX[12]")
-# Passing over these would leave nodes or elements out, or in the wrong place.
-_UNREAD = ("include", "ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy")
 _MOST_MEMBERS = 40 * MAX_ELEMENTS  # of all sets together
 
 
-class _Card(NamedTuple):
-    line: int
-    keyword: str
-    options: dict[str, str]
-    data: str
-
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        for number, text in enumerate(self.data.split("\n"), self.line):
-            if (text := text.strip(" \t,")) and not text.startswith("**"):
-                yield number, text.split(",")
-
-
 def read_abaqus(text: str) -> MeshParts:
-    deck, cards = _Deck(), list(_cards(text))
+    deck, cards = _Deck(), list(cards_of(text))
     check_count(sum(map(_least_elements, cards)))
     for card in cards:
         try:
@@ -55,24 +41,12 @@ def read_abaqus(text: str) -> MeshParts:
     return deck.finished()
 
 
-def _least_elements(card: _Card) -> int:
+def _least_elements(card: Card) -> int:
     """Counted without reading them, so that a mesh beyond the limit is refused at once."""
     plane = card.keyword == "element" and _PLANE.match(card.options.get("type", "").upper())
     if not plane:
         return 0
     return min(card.data.count("\n"), card.data.count(",") // max(int(plane[1]), 1))
-
-
-def _cards(text: str) -> Iterator[_Card]:
-    pieces = re.split(r"\n[ \t]*\*(?!\*)((?:[^\n,]++|,[ \t]*\n(?=[^\n*]*=)|,)*+)", f"\n{text}")
-    line = 1 + pieces[0].count("\n")
-    for head, data in zip(pieces[1::2], pieces[2::2], strict=True):
-        keyword, *options = head.split(",")
-        pairs = (option.partition("=") for option in options)
-        named = {key.strip().lower(): value.strip().strip('"') for key, _, value in pairs}
-        line += head.count("\n")
-        yield _Card(line, " ".join(keyword.lower().split()), named, data)
-        line += 1 + data.count("\n")
 
 
 class _Deck:
@@ -87,14 +61,8 @@ class _Deck:
         self._shown: dict[str, str] = {}  # as first spelled; the internal ones are not here
         self._instances, self._shift, self._members = 0, np.zeros(3), 0
 
-    def read(self, card: _Card) -> None:
+    def read(self, card: Card) -> None:
         keyword, options = card.keyword, card.options
-        is_mesh = keyword in ("node", "element", "nset", "elset")
-        if keyword in _UNREAD or (is_mesh and "input" in options):
-            raise MeshError(
-                f"line {card.line}: *{keyword.title()} makes or fetches a part of the mesh, and is "
-                "not read. Save a deck that lists every node and element itself."
-            )
         if keyword == "system" and any(card.rows()):
             raise MeshError(f"line {card.line}: *System is not read. Give global coordinates.")
         if keyword == "node":
@@ -105,7 +73,7 @@ class _Deck:
             self._add(keyword, options[keyword], card, self._listed(card))
         elif keyword == "surface":
             self._surface(card)
-        elif keyword == "solid section" and "material" in options:
+        elif keyword == "solidsection" and "material" in options:
             self._add("elset", options["material"], card, self._named("elset", options["elset"]))
         elif keyword == "instance":
             self._instance(card)
@@ -136,11 +104,11 @@ class _Deck:
                 parts.lines[name].append(cells[_present(numbers, members)][:, [face - 1, face % 4]])
         return parts
 
-    def _rows(self, card: _Card) -> Iterator[list[str]]:
+    def _rows(self, card: Card) -> Iterator[list[str]]:
         for self.line, row in card.rows():
             yield row
 
-    def _nodes(self, card: _Card) -> None:
+    def _nodes(self, card: Card) -> None:
         numbers, points = [], []
         for number, *texts in self._rows(card):
             if len(texts) not in (2, 3, 6):  # the last three are a normal's
@@ -151,8 +119,8 @@ class _Deck:
         self._points.append(np.reshape(points, (-1, 3)))
         self._add("nset", card.options.get("nset"), card, self._node_numbers[-1])
 
-    def _elements(self, card: _Card) -> None:
-        kind = card.options["type"].upper()
+    def _elements(self, card: Card) -> None:
+        kind = card.options["type"].upper().replace(" ", "")
         plane, rows = _PLANE.match(kind), list[list[int]]()
         if _LINE.match(kind):
             rows = [[int(row[0]), int(row[1]), int(row[-1])] for row in self._rows(card)]
@@ -173,7 +141,7 @@ class _Deck:
             raise wrong_element(first, "a 3D cell" if "3D" in kind else f"of the type {kind[:20]}")
         self._add("elset", card.options.get("elset"), card, table[:, 0])
 
-    def _listed(self, card: _Card) -> Ints:
+    def _listed(self, card: Card) -> Ints:
         if card.keyword == "nset" and "elset" in card.options:
             elements = self._named("elset", card.options["elset"])
             numbers, cells = np.concatenate(self._parts.numbers), np.concatenate(self._parts.cells)
@@ -182,14 +150,17 @@ class _Deck:
         for row in self._rows(card):
             if "generate" in card.options:
                 span = range(int(row[0]), int(row[1]) + 1, int([*row, "1"][2]))
+                if not span or len(row) > 3:
+                    raise ValueError
                 self._count(len(span))
                 found.append(np.arange(span.start, span.stop, span.step))
             else:
                 found += [self._named(card.keyword, text) for text in row if text.strip()]
         return np.concatenate(found)
 
-    def _surface(self, card: _Card) -> None:
-        name, kind = card.options["name"], card.options.get("type", "element").lower()
+    def _surface(self, card: Card) -> None:
+        name, kind = card.options["name"], card.options.get("type", "element")
+        kind = in_full(kind, ("element", "node"), card.line)
         for row in self._rows(card):
             face = re.fullmatch(r"S([1-4])", row[-1].strip().upper()) if len(row) > 1 else None
             if kind == "node":
@@ -198,7 +169,7 @@ class _Deck:
                 self._faces[name.lower()].append((self._named("elset", row[0]), int(face[1])))
                 self._shown.setdefault(name.lower(), name)
 
-    def _instance(self, card: _Card) -> None:
+    def _instance(self, card: Card) -> None:
         self._instances += 1
         rows = [[float(text) for text in row] for row in self._rows(card)]
         if self._instances > 1 or (len(rows) > 1 and rows[1][-1]):
@@ -218,7 +189,7 @@ class _Deck:
         self._count(sum(map(len, self._sets[kind][key])))
         return np.unique(np.concatenate(self._sets[kind][key]))
 
-    def _add(self, kind: str, name: str | None, card: _Card, members: Ints) -> None:
+    def _add(self, kind: str, name: str | None, card: Card, members: Ints) -> None:
         if name:
             self._sets[kind][name.lower()].append(members)
             if "internal" not in card.options:

@@ -1,0 +1,58 @@
+"""The less usual ways in which Abaqus and Gmsh say a thing: each is read rightly or refused."""
+
+import pytest
+
+import clayfem
+from clayfem.core.parameters import ParameterError
+from clayfem.inputs.mesh.reader import read_mesh
+from sections import area, box
+from support import MESHES, example, shared_file
+
+# Three unit squares, each on the one before.
+NODES = "*Node\n1,0,0\n2,1,0\n3,1,1\n4,0,1\n5,1,2\n6,0,2\n7,1,3\n8,0,3\n"
+DECK = f"{NODES}*Element, type=CPE4\n1,1,2,3,4\n2,4,3,5,6\n3,6,5,7,8\n"
+
+
+def read(text, ending=".inp"):
+    return read_mesh(MESHES / f"typed{ending}", 1.0, True, text.encode())
+
+
+@pytest.mark.parametrize(
+    ("folder", "millimetres"),
+    [
+        ("2-gen", 44.571),
+        # MORE
+    ],
+)
+def test_an_odd_file_settles_as_its_plain_twin(folder, millimetres):
+    history = clayfem.run(shared_file(f"faults/formats/{folder}/case.toml")).history
+    assert 1000 * history["fill.settlement_m"][-1] == pytest.approx(millimetres, abs=1e-3)
+
+
+@pytest.mark.parametrize("generate", ["GEN", "g", "Gene rate", "\n generate"])
+def test_abbreviations_and_blanks(generate):
+    mesh = read(
+        DECK.replace("*Node", "*NO DE, ns=all").replace("*Element, type", "*Elem, t")
+        + f'*Els, el="a, b", {generate}\n1, 3, 1\n*Nse, n=wall, {generate}\n3, 7, 2\n'
+        + "*Solid Sec, els=2, mat=clay\n"
+        + "*Surf, n=lid, ty=ELEM\n3, S3\n*Surf, n=base, ty=no\n1\n2\n*Element Output\nS\n"
+    )
+    assert [area(mesh, name) for name in ("all", "a, b", "clay")] == pytest.approx([3, 3, 1])
+    assert box(mesh, "wall") == [1, 1, 1, 3, 2]
+    assert box(mesh, "lid") == [0, 3, 1, 3, 1]
+    assert box(mesh, "base") == [0, 0, 1, 0, 1]
+
+
+@pytest.mark.parametrize(
+    ("more", "cause"),
+    [
+        ("*Incl, input=b.inp", r"line 14: \*Include"),
+        ("*Node, inp=b.inp", r"line 14: \*Node"),
+        ("*Nset, nset=a, in=b", "may be instance or internal or input"),
+        ("*Nset, nset=a, gen\n3, 1", "line 15 cannot be read"),
+        # REFUSED
+    ],
+)
+def test_what_would_change_the_mesh_unseen_is_refused(more, cause):
+    with pytest.raises(ParameterError, match=cause):
+        read(DECK + more)
