@@ -6,6 +6,7 @@ meshio's reader refuses the eight-node and the pore-pressure elements, which are
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -56,15 +57,23 @@ class _Deck:
         self._node_numbers, self._points = list[Ints](), list[Floats]()
         self._line_numbers, self._line_ends = [np.empty(0, int)], [np.empty((0, 2), int)]
         # Abaqus's names are the same in any letter case, so they are kept in lower case.
-        self._sets = {kind: defaultdict[str, list[Ints]](list) for kind in ("nset", "elset")}
+        kinds = ("nset", "elset", "node surface")
+        self._sets = {kind: defaultdict[str, list[Ints]](list) for kind in kinds}
         self._faces = defaultdict[str, list[tuple[Ints, int]]](list)
         self._shown: dict[str, str] = {}  # as first spelled; the internal ones are not here
+        self._instance_name, self._in_assembly = "", False
+        self._of_part: set[tuple[str, str]] = set()  # each kind and name that the part defines
         self._instances, self._shift, self._members = 0, np.zeros(3), 0
 
     def read(self, card: Card) -> None:
         keyword, options = card.keyword, card.options
         if keyword == "system" and any(card.rows()):
             raise MeshError(f"line {card.line}: *System is not read. Give global coordinates.")
+        if keyword in ("assembly", "endinstance", "instance"):
+            self._in_assembly = keyword != "instance"
+            self._of_part = {(kind, key) for kind, sets in self._groups().items() for key in sets}
+        elif self._in_assembly and keyword in self._groups():
+            self._shadow(keyword, options["name" if keyword == "surface" else keyword].lower())
         if keyword == "node":
             self._nodes(card)
         elif keyword == "element":
@@ -93,8 +102,9 @@ class _Deck:
                 "if the deck has several parts, merge them into one."
             )
         for key, name in self._shown.items():
-            if key in self._sets["nset"]:
-                parts.node_sets[name] = self._named("nset", key)
+            for kind in ("nset", "node surface"):  # the surface, where both have the name
+                if key in self._sets[kind]:
+                    parts.node_sets[name] = self._named(kind, key)
             for members in self._sets["elset"].get(key, ()):
                 if len(own := _present(numbers, members)):
                     parts.regions[name].append(own)
@@ -103,6 +113,19 @@ class _Deck:
             for members, face in self._faces.get(key, ()):
                 parts.lines[name].append(cells[_present(numbers, members)][:, [face - 1, face % 4]])
         return parts
+
+    def _groups(self) -> dict[str, dict[str, Any]]:
+        return {**self._sets, "surface": self._faces}
+
+    def _shadow(self, defined: str, key: str) -> None:
+        """A bare name is the assembly's. The part's group of that name becomes INSTANCE.NAME."""
+        for kind, groups in self._groups().items():
+            # A boundary of the assembly may share its name with a region of the part.
+            if (kind, key) in self._of_part and (kind != "elset" or defined == "elset"):
+                self._of_part.remove((kind, key))
+                groups[full := f"{self._instance_name.lower()}.{key}"] = groups.pop(key)
+                if key in self._shown:
+                    self._shown[full] = f"{self._instance_name}.{self._shown[key]}"
 
     def _rows(self, card: Card) -> Iterator[list[str]]:
         for self.line, row in card.rows():
@@ -142,8 +165,9 @@ class _Deck:
         self._add("elset", card.options.get("elset"), card, table[:, 0])
 
     def _listed(self, card: Card) -> Ints:
+        instance = card.options.get("instance", "")
         if card.keyword == "nset" and "elset" in card.options:
-            elements = self._named("elset", card.options["elset"])
+            elements = self._named("elset", card.options["elset"], instance)
             numbers, cells = np.concatenate(self._parts.numbers), np.concatenate(self._parts.cells)
             return np.setdiff1d(cells[_present(numbers, elements)], [-1])
         found: list[Ints] = [np.empty(0, np.int64)]
@@ -155,7 +179,7 @@ class _Deck:
                 self._count(len(span))
                 found.append(np.arange(span.start, span.stop, span.step))
             else:
-                found += [self._named(card.keyword, text) for text in row if text.strip()]
+                found += [self._named(card.keyword, text, instance) for text in row if text.strip()]
         return np.concatenate(found)
 
     def _surface(self, card: Card) -> None:
@@ -164,13 +188,13 @@ class _Deck:
         for row in self._rows(card):
             face = re.fullmatch(r"S([1-4])", row[-1].strip().upper()) if len(row) > 1 else None
             if kind == "node":
-                self._add("nset", name, card, self._named("nset", row[0]))
+                self._add("node surface", name, card, self._named("nset", row[0]))
             elif kind == "element" and face:
                 self._faces[name.lower()].append((self._named("elset", row[0]), int(face[1])))
                 self._shown.setdefault(name.lower(), name)
 
     def _instance(self, card: Card) -> None:
-        self._instances += 1
+        self._instances, self._instance_name = self._instances + 1, card.options.get("name", "")
         rows = [[float(text) for text in row] for row in self._rows(card)]
         if self._instances > 1 or (len(rows) > 1 and rows[1][-1]):
             raise MeshError(
@@ -180,10 +204,11 @@ class _Deck:
         if rows:
             self._shift = np.array([*rows[0], 0.0, 0.0][:3])
 
-    def _named(self, kind: str, text: str) -> Ints:
+    def _named(self, kind: str, text: str, instance: str = "") -> Ints:
         """A number or a set's name, which may follow an instance's name."""
         key = text.strip().strip('"').lower()
-        key = key if key in self._sets[kind] else key.partition(".")[2] or key
+        keys = (f"{instance.lower()}.{key}", key, key.partition(".")[2] or key)
+        key = next((one for one in keys if one in self._sets[kind]), keys[-1])
         if key not in self._sets[kind]:
             return np.array([int(key)], np.int64)
         self._count(sum(map(len, self._sets[kind][key])))

@@ -21,6 +21,7 @@ def read(text, ending=".inp"):
     ("folder", "millimetres"),
     [
         ("2-gen", 44.571),
+        ("1-set-names", 22.028),
         # MORE
     ],
 )
@@ -56,3 +57,25 @@ def test_abbreviations_and_blanks(generate):
 def test_what_would_change_the_mesh_unseen_is_refused(more, cause):
     with pytest.raises(ParameterError, match=cause):
         read(DECK + more)
+
+
+@pytest.mark.parametrize(
+    "own", ["*Nset, nset=A, instance=I\n2, 3", "*Surface, name=A\nI.1, S2", "*Nset, nset=A\n2\n3"]
+)
+@pytest.mark.parametrize(
+    "parts", ["*Nset, nset=A\n7, 8", "*Surface, name=A\n3, S3", "*Surface, name=A, type=node\n7\n8"]
+)
+def test_a_bare_name_is_the_assemblys(parts, own):
+    mesh = read(
+        f"*Part\n{DECK}{parts}\n*Elset, elset=E\n1, 2\n*End Part\n*Assembly\n*Instance, name=I\n"
+        f"*End Instance\n{own}\n*Elset, elset=E, instance=I\n3\n*Elset, elset=F, instance=I\nE\n"
+        "*Elset, elset=G\nI.E\n*Elset, elset=H\nE\n*End Assembly"
+    )
+    assert box(mesh, "A") == [1, 0, 1, 1, 1]
+    assert box(mesh, "I.A") == [0, 3, 1, 3, 1]
+    assert [area(mesh, name) for name in ("E", "I.E", *"FGH")] == pytest.approx([1, 2, 2, 2, 1])
+
+
+def test_a_surface_is_not_joined_to_the_node_set_of_its_name():
+    mesh = read(f"{DECK}*Nset, nset=A\n7, 8\n*Surface, name=A, type=node\n1\n2")
+    assert box(mesh, "A") == [0, 0, 1, 0, 1]
