@@ -31,6 +31,10 @@ _MOST_MEMBERS = 40 * MAX_ELEMENTS  # of all sets together
 def read_abaqus(text: str) -> MeshParts:
     deck, cards = _Deck(), list(cards_of(text))
     check_count(sum(map(_least_elements, cards)))
+    keywords = [card.keyword for card in cards]
+    for block in ("part", "assembly"):
+        if block in keywords and f"end{block}" not in keywords:
+            raise MeshError(f"it has no *End {block.title()}, so it is cut short. Export it again.")
     for card in cards:
         try:
             deck.read(card)
@@ -139,7 +143,13 @@ class _Deck:
             numbers.append(int(number))
             points += [float(x.lower().replace("d", "e").strip() or 0) for x in [*texts, ""][:3]]
         self._node_numbers.append(np.array(numbers, np.int64))
-        self._points.append(np.reshape(points, (-1, 3)))
+        table, system = np.reshape(points, (-1, 3)), card.options.get("system", "r").lower()
+        if system == "c":
+            radius, angle = table[:, :1], np.radians(table[:, 1:2])
+            table[:, :2] = radius * np.hstack([np.cos(angle), np.sin(angle)])
+        elif system != "r":
+            raise MeshError(f"line {card.line}: system={system} is not read. Give x and y.")
+        self._points.append(table)
         self._add("nset", card.options.get("nset"), card, self._node_numbers[-1])
 
     def _elements(self, card: Card) -> None:
@@ -196,12 +206,12 @@ class _Deck:
     def _instance(self, card: Card) -> None:
         self._instances, self._instance_name = self._instances + 1, card.options.get("name", "")
         rows = [[float(text) for text in row] for row in self._rows(card)]
-        if self._instances > 1 or (len(rows) > 1 and rows[1][-1]):
+        if self._instances > 1 or any(len(row) > 6 and row[6] for row in rows):
             raise MeshError(
                 f"line {card.line}: only one instance, not rotated, is read. "
                 "Merge the instances into one part."
             )
-        if rows:
+        if rows and len(rows[0]) <= 3:
             self._shift = np.array([*rows[0], 0.0, 0.0][:3])
 
     def _named(self, kind: str, text: str, instance: str = "") -> Ints:

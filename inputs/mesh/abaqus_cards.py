@@ -17,7 +17,11 @@ _READ = {
     "instance": ("name", "instance", "library"),
 } | dict.fromkeys(("system", "part", "assembly", "endpart", "endinstance", "endassembly"), ())
 # Passing over these would leave nodes or elements out, or in the wrong place.
-_UNREAD = ("include", "ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy")
+_UNREAD = (
+    *("include", "import", "ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy", "adjust"),
+    *("imperfection", "parametershapevariation", "symmetricmodelgeneration"),
+)
+_UNREAD_OPTIONS = {"input", "file", "offset", "library"}
 _HEAD = re.compile(
     r"\n[ \t]*\*(?!\*)((?:[^\n,]++|,[ \t]*\n(?=[^\n*]*=|[ \t]*(?:gen\w*|internal)[ \t]*[,\n])|,)*+)",
     re.I,
@@ -48,10 +52,11 @@ def cards_of(text: str) -> Iterator[Card]:
             in_full(key, _READ.get(keyword, ()), line): value.strip().strip('"')
             for key, _, value in pairs
         }
-        if keyword in _UNREAD or (keyword in _READ and "input" in options):
+        unread = sorted(_UNREAD_OPTIONS.intersection(options, _READ.get(keyword, ())))
+        if keyword in _UNREAD or unread:
             raise MeshError(
-                f"line {line}: *{keyword.title()} makes or fetches a part of the mesh, and is "
-                "not read. Save a deck that lists every node and element itself."
+                f"line {line}: *{', '.join([keyword.title(), *unread])} makes, moves or fetches a "
+                "part of the mesh, and is not read. Save a deck that lists every node and element."
             )
         yield Card(line, keyword, options, data)
         line += 1 + data.count("\n")

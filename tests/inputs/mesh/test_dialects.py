@@ -22,6 +22,7 @@ def read(text, ending=".inp"):
     [
         ("2-gen", 44.571),
         ("1-set-names", 22.028),
+        ("3a-node-system", 38.883),
         # MORE
     ],
 )
@@ -51,6 +52,14 @@ def test_abbreviations_and_blanks(generate):
         ("*Node, inp=b.inp", r"line 14: \*Node"),
         ("*Nset, nset=a, in=b", "may be instance or internal or input"),
         ("*Nset, nset=a, gen\n3, 1", "line 15 cannot be read"),
+        ("*Node, sys=S\n9, 1, 0, 0", "system=s"),
+        ("*Imperfection\n1, 0.1, 0", "Imperfection"),
+        ("*Adjust, node set=a, surface=b", "Adjust"),
+        ("*Parameter Shape Variation, parameter=a", "is not read"),
+        ("*Element, type=CPE4, offset=4", "Element, offset"),
+        ("*Instance, library=old", "Instance, library"),
+        ("*Instance\n,\n0, 0, 0, 0, 0, 1, 90", "not rotated"),
+        ("*Assembly", "cut short"),
         # REFUSED
     ],
 )
