@@ -6,11 +6,12 @@ meshio's reader refuses the eight-node and the pore-pressure elements, which are
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from clayfem.core.arrays import Floats, Ints
+from clayfem.core.arrays import Floats, Ints, Mask
 from clayfem.inputs.limits import MAX_ELEMENTS
 from clayfem.inputs.mesh.abaqus_cards import Card, cards_of, in_full
 from clayfem.inputs.mesh.parts import (
@@ -25,6 +26,9 @@ from clayfem.inputs.mesh.parts import (
 # Each finds the count of nodes. The types that begin with U are numgeo's.
 _PLANE = re.compile(r"(?:CG?AX|CPEG?|CPS|DC2D|DCAX|M3D|SFM3D|S|U)(\d)(?!\d)(?!.*3D)")
 _LINE = re.compile(r"T[23]D[23]|B[23][12]|R2D2|RAX2|[SM]AX[12]")
+# A surface's row with no face stands for the free sides of its elements.
+_FACES = {f"{letter}{side}": side for letter in "SE" for side in (1, 2, 3, 4)}
+_FACES |= {"": 0, "SPOS": -1, "SNEG": -1}  # the last two are of line elements
 _MOST_MEMBERS = 40 * MAX_ELEMENTS  # of all sets together
 
 
@@ -105,6 +109,8 @@ class _Deck:
                 f"two elements have the number {found[counts.argmax()]}. Number them again; "
                 "if the deck has several parts, merge them into one."
             )
+        sides = np.stack([cells[:, :4], cells[:, [1, 2, 3, 0]]], axis=2)
+        is_free = cache(partial(_free, sides))
         for key, name in self._shown.items():
             for kind in ("nset", "node surface"):  # the surface, where both have the name
                 if key in self._sets[kind]:
@@ -115,7 +121,11 @@ class _Deck:
                 if len(own := _present(lines, members)):
                     parts.lines[name].append(ends[own])
             for members, face in self._faces.get(key, ()):
-                parts.lines[name].append(cells[_present(numbers, members)][:, [face - 1, face % 4]])
+                own = _present(numbers, members)
+                if face < 0 and len(own):
+                    raise MeshError(f'the surface "{name}" is no edge. Give it sides, S1 to S4.')
+                picked = sides[own, face - 1] if face else sides[own][is_free()[own]]
+                parts.lines[name] += [picked, ends[_present(lines, members)]]
         return parts
 
     def _groups(self) -> dict[str, dict[str, Any]]:
@@ -195,13 +205,16 @@ class _Deck:
     def _surface(self, card: Card) -> None:
         name, kind = card.options["name"], card.options.get("type", "element")
         kind = in_full(kind, ("element", "node"), card.line)
+        faces = self._faces[name.lower()] if kind != "node" else []
+        self._shown.setdefault(name.lower(), name)
+        if kind not in ("element", "node") or {"combine", "crop"} & card.options.keys():
+            return  # it stays empty, and is refused where it is used
         for row in self._rows(card):
-            face = re.fullmatch(r"S([1-4])", row[-1].strip().upper()) if len(row) > 1 else None
             if kind == "node":
                 self._add("node surface", name, card, self._named("nset", row[0]))
-            elif kind == "element" and face:
-                self._faces[name.lower()].append((self._named("elset", row[0]), int(face[1])))
-                self._shown.setdefault(name.lower(), name)
+            else:
+                face = _FACES["".join(row[1:]).strip().upper()]
+                faces.append((self._named("elset", row[0]), face))
 
     def _instance(self, card: Card) -> None:
         self._instances, self._instance_name = self._instances + 1, card.options.get("name", "")
@@ -237,6 +250,13 @@ class _Deck:
                 f"line {self.line}: its sets list over {_MOST_MEMBERS:,} members, the limit. "
                 "Remove those that are not needed."
             )
+
+
+def _free(sides: Ints) -> Mask:
+    """Of the ends of each element's sides, (elements, 4, 2): those that no other element has."""
+    pairs = np.sort(sides.reshape(-1, 2))
+    _, which, counts = np.unique(pairs, axis=0, return_inverse=True, return_counts=True)
+    return np.asarray(counts[which] == 1).reshape(-1, 4)
 
 
 def _present(known: Ints, numbers: Ints) -> Ints:

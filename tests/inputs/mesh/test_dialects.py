@@ -23,6 +23,7 @@ def read(text, ending=".inp"):
         ("2-gen", 44.571),
         ("1-set-names", 22.028),
         ("3a-node-system", 38.883),
+        ("3b-surface-rows", 36.311),
         # MORE
     ],
 )
@@ -60,6 +61,8 @@ def test_abbreviations_and_blanks(generate):
         ("*Instance, library=old", "Instance, library"),
         ("*Instance\n,\n0, 0, 0, 0, 0, 1, 90", "not rotated"),
         ("*Assembly", "cut short"),
+        ("*Surface, name=a\n1, S5", "line 15 cannot be read"),
+        ("*Surface, name=a\n1, SPOS", "is no edge"),
         # REFUSED
     ],
 )
@@ -88,3 +91,18 @@ def test_a_bare_name_is_the_assemblys(parts, own):
 def test_a_surface_is_not_joined_to_the_node_set_of_its_name():
     mesh = read(f"{DECK}*Nset, nset=A\n7, 8\n*Surface, name=A, type=node\n1\n2")
     assert box(mesh, "A") == [0, 0, 1, 0, 1]
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ("3,", [0, 2, 1, 3, 3]),
+        ("1, S1\n2", [0, 0, 1, 2, 3]),
+        ("2, E2", [1, 1, 1, 2, 1]),
+        ("9, SPOS", [0, 1, 1, 1, 1]),
+    ],
+)
+def test_every_row_of_a_surface_counts(rows, expected):
+    assert (
+        box(read(f"{DECK}*Element, type=R2D2\n9, 3, 4\n*Surface, name=a\n{rows}"), "a") == expected
+    )
