@@ -148,10 +148,10 @@ class _Deck:
     def _nodes(self, card: Card) -> None:
         numbers, points = [], []
         for number, *texts in self._rows(card):
-            if len(texts) not in (2, 3, 6):  # the last three are a normal's
+            if len(texts) > 3 and len(texts) != 6:  # the last three are a normal's
                 raise ValueError
             numbers.append(int(number))
-            points += [float(x.lower().replace("d", "e").strip() or 0) for x in [*texts, ""][:3]]
+            points += [_real(text) for text in [*texts, "", "", ""][:3]]
         self._node_numbers.append(np.array(numbers, np.int64))
         table, system = np.reshape(points, (-1, 3)), card.options.get("system", "r").lower()
         if system == "c":
@@ -174,7 +174,7 @@ class _Deck:
             for row in self._rows(card):
                 if not rows or len(rows[-1]) > width:  # else the line goes on from the last
                     rows.append([])
-                rows[-1] += map(int, row)
+                rows[-1] += map(int, row[not row[0] :])
                 if len(rows[-1]) > width + 1:
                     raise ValueError
             table = np.array(rows, np.int64).reshape(-1, width + 1)
@@ -193,7 +193,7 @@ class _Deck:
         found: list[Ints] = [np.empty(0, np.int64)]
         for row in self._rows(card):
             if "generate" in card.options:
-                span = range(int(row[0]), int(row[1]) + 1, int([*row, "1"][2]))
+                span = range(int(row[0]), int(row[1]) + 1, int([*row, ""][2].strip() or 1))
                 if not span or len(row) > 3:
                     raise ValueError
                 self._count(len(span))
@@ -218,7 +218,7 @@ class _Deck:
 
     def _instance(self, card: Card) -> None:
         self._instances, self._instance_name = self._instances + 1, card.options.get("name", "")
-        rows = [[float(text) for text in row] for row in self._rows(card)]
+        rows = [list(map(_real, row)) for row in self._rows(card)]
         if self._instances > 1 or any(len(row) > 6 and row[6] for row in rows):
             raise MeshError(
                 f"line {card.line}: only one instance, not rotated, is read. "
@@ -250,6 +250,11 @@ class _Deck:
                 f"line {self.line}: its sets list over {_MOST_MEMBERS:,} members, the limit. "
                 "Remove those that are not needed."
             )
+
+
+def _real(text: str) -> float:
+    """A value that is left out is zero."""
+    return float(text.lower().replace("d", "e").strip() or 0)
 
 
 def _free(sides: Ints) -> Mask:

@@ -36,7 +36,7 @@ class Card(NamedTuple):
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         for number, text in enumerate(self.data.split("\n"), self.line):
-            if (text := text.strip(" \t,")) and not text.startswith("**"):
+            if (text := text.lstrip().rstrip(" \t,")) and not text.startswith("**"):
                 yield number, text.split(",")
 
 

@@ -24,6 +24,7 @@ def read(text, ending=".inp"):
         ("1-set-names", 22.028),
         ("3a-node-system", 38.883),
         ("3b-surface-rows", 36.311),
+        ("3c-omitted-zeros", 32.416),
         # MORE
     ],
 )
@@ -106,3 +107,8 @@ def test_every_row_of_a_surface_counts(rows, expected):
     assert (
         box(read(f"{DECK}*Element, type=R2D2\n9, 3, 4\n*Surface, name=a\n{rows}"), "a") == expected
     )
+
+
+def test_zeros_may_be_left_out():
+    deck = DECK.replace("1,0,0\n2,1,0", "1,\n2,1").replace("4,0,1", "4,,1")
+    assert box(read(f"{deck}*Instance\n, -1.D0"), "bottom") == [0, -1, 1, -1, 1]
