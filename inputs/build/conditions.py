@@ -28,6 +28,13 @@ class Conditions:
             fixed[mesh.nodes[:, 0] == 0, 0] = True
         if not self._file.support:
             boundaries = named_boundaries(mesh)
+            for name, sides in mesh.boundaries.items():
+                if name.lower() in ("bottom", "side", "inner") and not len(sides):
+                    raise ParameterError(
+                        "support",
+                        f'the mesh\'s group "{name}" holds no side, so the default supports cannot '
+                        "use it. Fill or remove that group, or give each [[support]].",
+                    )
             fixed[mesh.sides[boundaries["bottom"]]] = True
             fixed[mesh.sides[np.concatenate([boundaries["side"], boundaries["inner"]])], 0] = True
         for index, support in enumerate(self._file.support):

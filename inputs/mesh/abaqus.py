@@ -115,6 +115,7 @@ class _Deck:
             for kind in ("nset", "node surface"):  # the surface, where both have the name
                 if key in self._sets[kind]:
                     parts.node_sets[name] = self._named(kind, key)
+            parts.lines.setdefault(name, [])  # so that an empty group is known to be there
             for members in self._sets["elset"].get(key, ()):
                 if len(own := _present(numbers, members)):
                     parts.regions[name].append(own)

@@ -85,9 +85,11 @@ def parts_of(mesh: meshio.Mesh) -> MeshParts:
         members = parts.add_elements(numbers, nodes) if block.dim == 2 else nodes[:, :2]
         for name, own in _groups(mesh, index, numbering):
             (parts.regions if block.dim == 2 else parts.lines)[name].append(members[own])
-    for name in map(str, mesh.cell_sets):
-        if name not in parts.regions and name != "gmsh:bounding_entities":
-            parts.lines.setdefault(name, [])  # if empty, it must not pass for the geometry's "top"
+    # An empty group is kept, or the geometry's boundary of its name would be used in its place.
+    declared = [name for name in map(str, mesh.cell_sets) if name != "gmsh:bounding_entities"]
+    for name in (*declared, *(name for own in _tag_names(mesh, 1).values() for name in own)):
+        if name not in parts.regions:
+            parts.lines.setdefault(name, [])
     for name, own in mesh.point_sets.items():
         parts.node_sets[str(name)] = labels[_within(own, len(labels), f'"{name}"', "node")]
     if "point_tags" in mesh.point_data:  # MED's families
@@ -129,11 +131,7 @@ def _groups(mesh: meshio.Mesh, index: int, numbering: str | None) -> Iterator[tu
             yield str(name), _within(blocks[index], len(block), f'"{name}"', "cell")
     if not numbering:
         return
-    # MED has names for each family. Gmsh and Netgen give a name its number and dimension.
-    names = defaultdict(list, {tag: [*own] for tag, own in getattr(mesh, "cell_tags", {}).items()})
-    for name, value in (mesh.field_data or {}).items():
-        if np.shape(value) == (2,) and value[1] == block.dim:
-            names[value[0]].append(name)
+    names = _tag_names(mesh, block.dim)
     taken = {name for own in names.values() for name in own}
     tags = np.ravel(mesh.cell_data[numbering][index])
     order = np.argsort(tags, kind="stable")
@@ -141,6 +139,15 @@ def _groups(mesh: meshio.Mesh, index: int, numbering: str | None) -> Iterator[tu
         tag = int(tags[order[run[0]]])
         for name in (*names[tag], *({str(tag)} - taken)):
             yield name, order[run]
+
+
+def _tag_names(mesh: meshio.Mesh, dimension: int) -> dict[int, list[str]]:
+    """MED has names for each family. Gmsh and Netgen give a name its number and dimension."""
+    names = defaultdict(list, {tag: [*own] for tag, own in getattr(mesh, "cell_tags", {}).items()})
+    for name, value in (mesh.field_data or {}).items():
+        if np.shape(value) == (2,) and value[1] == dimension:
+            names[value[0]].append(name)
+    return names
 
 
 def stored(parts: MeshParts) -> bytes:

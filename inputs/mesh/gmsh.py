@@ -118,6 +118,14 @@ def read_gmsh(raw: bytes) -> MeshParts:
         for tag in tags if dimension else ():
             for name in _known_by(dimension, abs(tag), names):
                 (parts.regions if dimension == 2 else parts.lines)[name].append(members)
+    if names and version != "4.1" and parts.count and not (parts.regions or parts.lines):
+        raise MeshError(
+            "it names physical groups, but no element is in one, as happens with Mesh.SaveAll in "
+            "format 2.2. Export it with SaveAll off, or in format 4.1."
+        )
+    for (dimension, _), name in names.items():
+        if dimension == 1 and name:
+            parts.lines.setdefault(name, [])
     section = _Section(raw, "Nodes", size_bytes)
     nodes_of = _nodes_41(section) if version == "4.1" else _nodes_22(section, size_bytes)
     parts.node_numbers, parts.points = nodes_of

@@ -150,11 +150,14 @@ def _add_node_sets(
         filled = holds[cells].all(axis=1)
         if filled.any() and np.isin(cells[holds[cells]], np.append(cells[filled], -1)).all():
             regions.setdefault(name, np.flatnonzero(filled))
+            if not len(lines.get(name, ())):
+                lines.pop(name, None)
             continue
         # A set for the pore pressure lists only corners.
         if not holds[cells[:, 4:][cells[:, 4:] >= 0]].any():
             holds[cells[:, 4:]] = True
-        lines.setdefault(name, _sides_along(sides, holds, is_outer))
+        if not len(lines.get(name, ())):
+            lines[name] = _sides_along(sides, holds, is_outer)
         # Abaqus/CAE lists the elements along an edge under the edge's name.
         if name in regions and holds[cells[regions[name], :4]].any(axis=1).all():
             del regions[name]

@@ -112,3 +112,33 @@ def test_every_row_of_a_surface_counts(rows, expected):
 def test_zeros_may_be_left_out():
     deck = DECK.replace("1,0,0\n2,1,0", "1,\n2,1").replace("4,0,1", "4,,1")
     assert box(read(f"{deck}*Instance\n, -1.D0"), "bottom") == [0, -1, 1, -1, 1]
+
+
+def test_groups_lost_to_gmshs_save_all():
+    with pytest.raises(ParameterError, match="SaveAll"):
+        read_mesh(MESHES / "quad4-lost-22-all.msh", 1.0, True)
+
+
+@pytest.mark.parametrize(("name", "cause"), [("top", "picks nothing"), ("Side", "holds no side")])
+@pytest.mark.parametrize(
+    "card",
+    [
+        "*Nset, nset={}",
+        "*Elset, elset={}",
+        "*Elset, elset={}\n99",
+        "*Surface, name={}",
+        "*Surface, name={}, type=node",
+        "*Surface, name={}, combine=union\na, b",
+        "*Surface, name={}, type=segments\nSTART, 0, 0",
+        "gmsh",
+    ],
+)
+def test_an_empty_group_does_not_give_way_to_the_geometrys_boundary(tmp_path, card, name, cause):
+    path, text = tmp_path / "a.inp", DECK + card.format(name)
+    if card == "gmsh":
+        path, text = tmp_path / "a.msh", (MESHES / "quad4-named-41.msh").read_text("utf-8")
+        text = text.replace("$EndPhysicalNames", f'1 99 "{name}"\n$EndPhysicalNames')
+    path.write_text(text, encoding="utf-8")
+    file = example("terzaghi") | {"layer": [{"name": "ground", "material": "clay"}], "probe": []}
+    with pytest.raises(clayfem.InputError, match=cause):
+        clayfem.run(file | {"mesh": {"file": path}})

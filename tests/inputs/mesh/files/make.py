@@ -15,6 +15,9 @@ FORMATS = {
     "41-all.msh": {"MshFileVersion": 4.1, "SaveAll": 1, "SaveParametric": 1},
     "22.msh": {"MshFileVersion": 2.2},
     "22-binary.msh": {"MshFileVersion": 2.2, "Binary": 1},
+    "22-parametric.msh": {"MshFileVersion": 2.2, "SaveParametric": 1},
+    "22-parametric-binary.msh": {"MshFileVersion": 2.2, "SaveParametric": 1, "Binary": 1},
+    "22-all.msh": {"MshFileVersion": 2.2, "SaveAll": 1},
     "abaqus.inp": {"SaveGroupsOfNodes": 1},
     "legacy.vtk": {},
 }
@@ -29,6 +32,9 @@ MESHES = (
     "mixed1 numbered 41.msh",
     "mixed1 numbered 22-binary.msh",
     "mixed1 numbered legacy.vtk",
+    "mixed1 numbered 22-parametric.msh",
+    "mixed1 numbered 22-parametric-binary.msh",
+    "quad4 lost 22-all.msh",
     "tri3 bare 41-binary.msh",
     "quad4 bare 22.msh",
     "solid bare 41.msh",
@@ -60,7 +66,7 @@ def make(elements: str, groups: str, form: str) -> None:
         (1, curves_at(-0.5), 13, "middle"),
     ):
         if groups != "bare" and not (form.endswith("vtk") and name == "ground"):
-            model.addPhysicalGroup(dimension, members, tag, name if groups == "named" else "")
+            model.addPhysicalGroup(dimension, members, tag, "" if groups == "numbered" else name)
     for surface in {"quad": [upper, lower], "mixe": [upper]}.get(elements[:4], []):
         model.mesh.setRecombine(2, surface)
     if elements.startswith("quad"):
