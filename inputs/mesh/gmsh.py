@@ -126,7 +126,9 @@ def read_gmsh(raw: bytes) -> MeshParts:
     for (dimension, _), name in names.items():
         if dimension == 1 and name:
             parts.lines.setdefault(name, [])
-    section = _Section(raw, "Nodes", size_bytes)
+    section = _Section(
+        raw, "ParametricNodes" if b"$ParametricNodes" in raw else "Nodes", size_bytes
+    )
     nodes_of = _nodes_41(section) if version == "4.1" else _nodes_22(section, size_bytes)
     parts.node_numbers, parts.points = nodes_of
     section.finish()
@@ -232,6 +234,14 @@ def _blocks_22(section: _Section, size_bytes: int | None) -> Iterator[Block]:
 
 def _nodes_22(section: _Section, size_bytes: int | None) -> tuple[Ints, Floats]:
     count = section.first_line()
+    if section.name == "ParametricNodes":
+        numbers, points = [], []
+        for _ in range(count):
+            numbers.append(section.ints(1)[0])
+            points.append(section.floats(3))
+            dimension = int(section.ints(2)[0])  # of the entity that holds the node
+            section.floats(dimension if dimension in (1, 2) else 0)
+        return np.array(numbers, np.int64), np.reshape(points, (-1, 3))
     if size_bytes:
         records = section.take(count, [("number", "<i4"), ("point", "<f8", 3)])
         return records["number"].astype(np.int64), records["point"]

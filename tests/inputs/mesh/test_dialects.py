@@ -25,7 +25,7 @@ def read(text, ending=".inp"):
         ("3a-node-system", 38.883),
         ("3b-surface-rows", 36.311),
         ("3c-omitted-zeros", 32.416),
-        # MORE
+        ("3e-gmsh-parametric", 22.018),
     ],
 )
 def test_an_odd_file_settles_as_its_plain_twin(folder, millimetres):
@@ -64,7 +64,6 @@ def test_abbreviations_and_blanks(generate):
         ("*Assembly", "cut short"),
         ("*Surface, name=a\n1, S5", "line 15 cannot be read"),
         ("*Surface, name=a\n1, SPOS", "is no edge"),
-        # REFUSED
     ],
 )
 def test_what_would_change_the_mesh_unseen_is_refused(more, cause):
