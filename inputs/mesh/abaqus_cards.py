@@ -22,9 +22,10 @@ _UNREAD = (
     *("imperfection", "parametershapevariation", "symmetricmodelgeneration"),
 )
 _UNREAD_OPTIONS = {"input", "file", "offset", "library"}
+# A keyword line goes on after a last comma, unless data follow.
 _HEAD = re.compile(
-    r"\n[ \t]*\*(?!\*)((?:[^\n,]++|,[ \t]*\n(?=[^\n*]*=|[ \t]*(?:gen\w*|internal)[ \t]*[,\n])|,)*+)",
-    re.I,
+    r"(?i)\n[ \t]*\*(?!\*)"
+    r"((?:[^\n,]++|,[ \t]*\n(?=[^\n*]*=|[ \t]*(?:gen(?:erate)?|internal)[ \t]*[,\n])|,)*+)"
 )
 
 
