@@ -1,10 +1,13 @@
 """The decorators that compile loops with Numba."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.extending import overload, register_jitable
+
+from clayfem.core.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,11 +23,10 @@ def vectorized(function: Function) -> Function:
 
 
 def _compile(function: Function, liberties: set[str]) -> Function:
-    options = {"nogil": True, "error_model": "numpy", "fastmath": liberties}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder that could hold the cache may be written
-        return cast(Function, numba.njit(**options)(function))
+    kernel = numba.njit(nogil=True, error_model="numpy", fastmath=liberties)(function)
+    with suppress(RuntimeError, OSError):  # no folder may be written, or there is no source
+        kernel._cache = KernelCache(function)
+    return cast(Function, kernel)
 
 
 def jitable(function: Function) -> Function:

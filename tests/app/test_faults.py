@@ -135,7 +135,7 @@ def test_a_law_runs_where_no_cache_can_be_written(tmp_path):
     """A file where each folder should be stands for a read-only disk, even for root."""
     (tmp_path / "__pycache__").touch()
     (tmp_path / "kernel.py").write_text(
-        "from clayfem.core.arrays import compiled\n"
+        "from clayfem.core.compilation import compiled\n"
         "@compiled\ndef double(x):\n    return 2 * x\nprint(double(21))",
         encoding="utf-8",
     )
