@@ -9,7 +9,8 @@ from clayfem.models.strength import SHEARINGS, STRAIN_RATE, undrained_strength
 
 from .samples import CAM_CLAY, CREEP, SAMPLES, STIFF, TAMURA, at_rest, make
 
-VERTICAL, OCR = np.array([10.0, 100.0, 400.0]), np.array([1.0, 1.4, 1.8])
+# Beyond an OCR of exp(1 - eta0 / M) = 1.69, compression peaks before the critical state.
+VERTICAL, OCR = np.array([10.0, 100.0, 400.0]), np.array([1.0, 1.3, 1.6])
 PLASTIC = 1 - 0.011 / 0.099
 
 
