@@ -1,5 +1,6 @@
 """A series of fields on disk: fields.pvd, and the .vtu files that it lists."""
 
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
@@ -19,23 +20,25 @@ class FieldFiles:
         self._index = ElementTree.Element("VTKFile", type="Collection", version="0.1")
         self._collection = ElementTree.SubElement(self._index, "Collection")
         self._shown_time = -1.0
-        self._waiting: dict[int, tuple[int, Snapshot]] = {}  # not on disk yet, by their numbers
+        # The step, time and content of each frame that is not on disk yet, by its number.
+        self._waiting: dict[int, tuple[int, float, Future[bytes]]] = {}
+        self._encoder = ThreadPoolExecutor(1)
 
     def add(self, step: int, snapshot: Snapshot) -> Frame:
-        """While pyvista loads, the frame waits in memory. It can be read after `flush`."""
-        number = max([len(self._collection), *(waiting + 1 for waiting in self._waiting)])
-        self._waiting[number] = step, snapshot
+        """The frame is encoded while the solver goes on. It is on disk after the next `flush`."""
         self.flush(wait=False)
+        number = max([len(self._collection), *(waiting + 1 for waiting in self._waiting)])
+        self._waiting[number] = step, snapshot.time, self._encoder.submit(vtu_bytes, snapshot)
         return self._frame(number, step, snapshot.time)
 
     def flush(self, wait: bool = True) -> bool:
-        """Write the frames that wait, and say whether all are on disk."""
+        """Write the frames, and say whether all are on disk. `wait` is for pyvista to load."""
         if self._waiting and (wait or writer_is_ready()):
             # Ctrl-C may have ended an earlier call at any line.
             while (number := len(self._collection)) in self._waiting:
-                step, snapshot = self._waiting[number]
-                self._folder.write_bytes(_name(number), vtu_bytes(snapshot))
-                self._list(step, snapshot.time)
+                step, time, content = self._waiting[number]
+                self._folder.write_bytes(_name(number), content.result())
+                self._list(step, time)
             self._write_index()
             self._waiting.clear()
         return not self._waiting

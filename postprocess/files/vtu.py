@@ -48,9 +48,11 @@ def _loading() -> threading.Thread:
 def _encode(snapshot: Snapshot) -> bytes:
     import pyvista
 
-    grid = snapshot.grid()
-    for arrays in (grid.point_data, grid.cell_data):
-        arrays.update({name: np.asarray(values, float) for name, values in arrays.items()})
+    points, cells = (
+        {name: np.asarray(values, float) for name, values in arrays.items()}
+        for arrays in (snapshot.point_arrays, snapshot.cell_arrays)
+    )
+    grid = Snapshot(snapshot.patch, points, cells, snapshot.time).grid()
     writer: Any = pyvista.XMLUnstructuredGridWriter("fields.vtu", grid).writer
     # Raw arrays: to compress them would take longer than to solve for them.
     writer.SetDataModeToAppended()
