@@ -73,6 +73,13 @@ class SoilLaw(InputTable):
         A zero increment in no time must give back the same stress, with the elastic tangent.
         """
 
+    def settle(self, stress: Floats, state: Floats, strain: Floats, share: float) -> StressUpdate:
+        """The response in a drained stage that takes no time, and so leaves creep out.
+
+        A viscous law also sheds this share of any stress that only fast loading has let it carry.
+        """
+        return self.update(stress, state, strain, 0.0)
+
     @abstractmethod
     def horizontal_stress(self, overburden: Overburden) -> Floats:
         """The effective stress at rest where the input gives no k0."""
@@ -91,6 +98,12 @@ class SoilLaw(InputTable):
     def outputs(self, stress: Floats, state: Floats, strain: Floats) -> dict[str, Floats]:
         """Named values for the fields, from the stress, state and total strain."""
         return {}
+
+    def outputs_at(
+        self, stress: Floats, state: Floats, strain: Floats, time: float
+    ) -> dict[str, Floats]:
+        """The same, for a law that needs the time since the start to tell whether it yields."""
+        return self.outputs(stress, state, strain)
 
     def envelopes(self, stress: Floats, state: Floats) -> dict[str, Floats]:
         """Named lines for a stress-path figure, from one point's stress (4,) and state.

@@ -39,7 +39,8 @@ class Step:
     prescribed_values: Floats
     seepage: Seepage
     drain_pressures: Floats
-    duration: float = 0.0
+    duration: float = 0.0  # as the soil laws feel it
+    settling: float = 0.0  # in a drained stage of no time, the share of the way left that it covers
     flow_weight: float = 0.0  # the time for which the final rate of flow counts
     flow_carry: float = 0.0  # the share of the last step's flow that is repeated
 
@@ -86,11 +87,11 @@ class StepEquations:
             own = block.elements
             matrix, volumes = geometry.strain_matrix[own], geometry.volumes[own]
             assembly.strains(matrix, of_element[own], change, strain[own])
-            response = block.law.update(
+            response = (block.law.settle if step.settling else block.law.update)(
                 start.stress[own].reshape(-1, 4),
                 start.law_states[block.layer][block.points],
                 strain[own].reshape(-1, 4),
-                step.duration,
+                step.settling or step.duration,
             )
             stress[own] = response.stress.reshape(-1, POINTS, 4)
             datum = discretization.initial.stress[own]

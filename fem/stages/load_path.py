@@ -7,6 +7,10 @@ from clayfem.fem.equations.biot import Step
 from clayfem.fem.stages.schedule import FlowRegime, LoadInterval, Schedule
 from clayfem.fem.state import State
 
+# Viscous soil takes an instant change as a ramp of this many seconds, or of this share of a stage
+# that is short. In no time at all it would be elastic, and of unlimited strength.
+INSTANT, INSTANT_SHARE = 1.0, 1e-4
+
 
 class LoadPath:
     """Steps move along the path by its position: seconds, or 0 to 1 where it takes no time."""
@@ -20,6 +24,7 @@ class LoadPath:
         self.length = self.duration or 1.0
         self._knots = interval.times - interval.times[0] if self.duration else np.array([0.0, 1.0])
         self.flows = interval.regime is FlowRegime.FLOWING
+        self.settles = schedule.stage.drained and not schedule.stage.duration
         self.drainage = drainage = schedule.drainage(interval.times[0])
 
         self.constrained = discretization.supported | drainage.domain.inactive
@@ -72,6 +77,8 @@ class LoadPath:
         pressures[list(self._schedule.displaced_plates)] = 0.0
         first, last = self._schedule.body_forces
         ratio = size / last_size if last_size else 0.0
+        instant = min(INSTANT, INSTANT_SHARE * self._schedule.stage.duration or INSTANT)
+        instant *= not (self.is_steady or self.settles)
         return Step(
             load_pressures=pressures,
             body_forces=last if controls[-1] == 1 else first + controls[-1] * (last - first),
@@ -80,7 +87,8 @@ class LoadPath:
             + (1 - position / self.length) * self._gap,
             seepage=self.drainage.seepage(start, guess),
             drain_pressures=controls[len(pressures) : -1],
-            duration=size if self.duration else 0.0,
+            duration=size if self.duration else size * instant,
+            settling=size / (self.length - position + size) if self.settles and size else 0.0,
             flow_weight=size * (1 + ratio) / (1 + 2 * ratio) if self.flows else 0.0,
             flow_carry=ratio**2 / (1 + 2 * ratio) if self.flows else 0.0,
         )

@@ -26,6 +26,12 @@ LEAST_P, LEAST_P_C = 1e-12, 1e-9
 STRESSLESS = 1e-4
 # A stress that round-off has left this far outside the yield surface is on it.
 YIELD_TOLERANCE = 1e-11
+FITS = 1 - 1e-9  # the least p'c / p'eq of an initial stress
+# The share of the passive pressure that a default horizontal stress may reach.
+SHORT_OF_PASSIVE = 0.95
+# Creeping clay is shown as yielding if its present rate would add this share of alpha in the time
+# that has passed. Secondary compression adds one alpha, and virgin loading more.
+NOTABLE_CREEP = 0.1
 
 
 class ClayConstants(NamedTuple):
@@ -129,6 +135,11 @@ class CriticalStateClay(SoilLaw):
         return self.M
 
     @property
+    def friction_sine(self) -> float:
+        """sin(phi') in triaxial compression."""
+        return 3 * self.critical_ratio / (6 + self.critical_ratio)
+
+    @property
     def constants(self) -> ClayConstants:
         return ClayConstants(
             swelling=self.kappa / (1 + self.e0),
@@ -142,13 +153,35 @@ class CriticalStateClay(SoilLaw):
         strength = {
             "M": ratio,
             "dilatancy": self.constants.hardening / ratio,
-            "friction_angle": math.degrees(math.asin(3 * ratio / (6 + ratio))),
+            "friction_angle": math.degrees(math.asin(self.friction_sine)),
         }
         return {key: strength[key] for key in self.strength_keys if getattr(self, key) is None}
 
     def horizontal_stress(self, overburden: Overburden) -> Floats:
+        """By elastic swelling, as far as that stays within the yield surface.
+
+        Beyond, K0 keeps its last value until Mayne and Kulhawy's overtakes it. To stay on the
+        surface instead would make stiff clay yield, and creep, as readily as soft clay.
+        """
         vertical, past = overburden.vertical, overburden.past_vertical
-        return horizontal_after_swelling(vertical, past, self.k0_nc, self._elastic_k0())
+        horizontal = horizontal_after_swelling(vertical, past, self.k0_nc, self._elastic_k0())
+        swelled = tensors.at_rest(vertical, horizontal)
+        with np.errstate(all="ignore"):  # clay with no stress is refused later
+            state = self._state_after(swelled, past)
+            out = self._position(swelled, state).ocr < FITS
+        if not out.any():
+            return horizontal
+        vertical, past, state, sine = vertical[out], past[out], state[out], self.friction_sine
+        last = self._last_inside(tensors.at_rest(past, self.k0_nc * past), swelled[out], state)
+        usual = np.maximum(
+            vertical * last[:, tensors.RADIAL] / last[:, tensors.VERTICAL],
+            self.k0_nc * vertical ** (1 - sine) * past**sine,
+        )
+        passive = (1 + sine) / (1 - sine) * (vertical + self.attraction) - self.attraction
+        wanted = np.minimum.reduce([usual, SHORT_OF_PASSIVE * passive, horizontal[out]])
+        ends = (tensors.at_rest(vertical, one) for one in (self.k0_nc * vertical, wanted))
+        horizontal[out] = self._last_inside(next(ends), next(ends), state)[:, tensors.RADIAL]
+        return horizontal
 
     def initial_state(self, stress: Floats, overburden: Overburden) -> Floats:
         past_vertical = overburden.past_vertical
@@ -159,8 +192,7 @@ class CriticalStateClay(SoilLaw):
                 "the clay carries no effective stress, so it has no stiffness or strength. "
                 "Give it weight under water, a surcharge or an attraction.",
             )
-        past_p = (1 + 2 * self.k0_nc) / 3 * past_vertical + self.attraction
-        state = self._state_at_start(p, past_p, (1 - self.k0_nc) * past_vertical)
+        state = self._state_after(stress, past_vertical)
         if not self._fits(stress, state):
             point = int(self._position(stress, state).ocr.argmin())
             vertical, horizontal = stress[point, [tensors.VERTICAL, tensors.RADIAL]]
@@ -173,12 +205,32 @@ class CriticalStateClay(SoilLaw):
             )
         return state
 
+    def settle(self, stress: Floats, state: Floats, strain: Floats, share: float) -> StressUpdate:
+        """Without creep, in a surface that closes in on its true size from that of the stress."""
+        if not self.is_viscous:
+            return self.update(stress, state, strain, 0.0)
+        widening, state = self._overstress(stress, state) ** (1 - share), state.copy()
+        state[:, 0] *= widening
+        response = self.model_copy(update={"creep": None}).update(stress, state, strain, 0.0)
+        response.state[:, 0] /= widening
+        return response
+
     def outputs(self, stress: Floats, state: Floats, strain: Floats) -> dict[str, Floats]:
+        return self.outputs_at(stress, state, strain, 0.0)
+
+    def outputs_at(
+        self, stress: Floats, state: Floats, strain: Floats, time: float
+    ) -> dict[str, Floats]:
         ocr, contraction = self._position(stress, state)
+        reach = 1 + NEAR_YIELD
+        if creep := getattr(self, "creep", None):
+            # The creep rate is `rate` over ocr to the power of hardening / alpha.
+            slowing = max(creep.rate * time / (NOTABLE_CREEP * creep.alpha), 1.0)
+            reach *= slowing ** min(creep.alpha / self.constants.hardening, 1.0)
         yielding = np.where(contraction >= 0, YieldState.HARDENING, YieldState.SOFTENING)
         return void_ratio(self.e0, strain) | {
             "ocr": ocr,
-            "yield_state": np.where(ocr < 1 + NEAR_YIELD, yielding, YieldState.ELASTIC),
+            "yield_state": np.where(ocr < reach, yielding, YieldState.ELASTIC),
         }
 
     def envelopes(self, stress: Floats, state: Floats) -> dict[str, Floats]:
@@ -233,7 +285,27 @@ class CriticalStateClay(SoilLaw):
         return f"Give a k0 from {min(fitting):g} to {max(fitting):g}, or change ocr or pop."
 
     def _fits(self, stress: Floats, state: Floats) -> bool:
-        return bool(self._position(stress, state).ocr.min() >= 1 - 1e-9)
+        return bool(self._position(stress, state).ocr.min() >= FITS)
+
+    def _state_after(self, stress: Floats, past_vertical: Floats) -> Floats:
+        p = tensors.mean_stress(stress) + self.attraction
+        past_p = (1 + 2 * self.k0_nc) / 3 * past_vertical + self.attraction
+        return self._state_at_start(p, past_p, (1 - self.k0_nc) * past_vertical)
+
+    def _last_inside(self, inside: Floats, aim: Floats, state: Floats) -> Floats:
+        """The stress nearest to `aim`, on the line to it, that lies within the yield surface."""
+        for _ in range(40):
+            middle = (inside + aim) / 2
+            fits = self._position(middle, state).ocr[:, None] >= 1
+            inside, aim = np.where(fits, middle, inside), np.where(fits, aim, middle)
+        return inside
+
+    def _overstress(self, stress: Floats, state: Floats) -> Floats:
+        """How many times larger the yield surface would have to be to hold the stress."""
+        # In clay that has dilated to nothing, the stress ratio is only round-off.
+        least = STRESSLESS * state[:, self.state_names.index("p_c0")]
+        carries = tensors.mean_stress(stress) + self.attraction > least
+        return 1 / np.where(carries, np.clip(self._position(stress, state).ocr, 1e-6, 1.0), 1.0)
 
     def _elastic_k0(self) -> float:
         """The change in horizontal stress over that in vertical, in one-dimensional swelling."""

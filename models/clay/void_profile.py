@@ -1,5 +1,7 @@
 """Any law, in ground whose initial void ratio varies with depth."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from clayfem.core.arrays import Floats
@@ -7,6 +9,8 @@ from clayfem.core.profile import Profile
 from clayfem.models.clay.critical_state import CriticalStateClay
 from clayfem.models.law import Overburden, SoilLaw, StressUpdate
 from clayfem.models.tensors import trace
+
+Response = Callable[[Floats, Floats, Floats, float], StressUpdate]
 
 
 class VoidProfile(SoilLaw):
@@ -26,13 +30,19 @@ class VoidProfile(SoilLaw):
     def update(
         self, stress: Floats, state: Floats, strain: Floats, duration: float
     ) -> StressUpdate:
+        return self._scaled(self.law.update, stress, state, strain, duration)
+
+    def settle(self, stress: Floats, state: Floats, strain: Floats, share: float) -> StressUpdate:
+        return self._scaled(self.law.settle, stress, state, strain, share)
+
+    def _scaled(
+        self, respond: Response, stress: Floats, state: Floats, strain: Floats, last: float
+    ) -> StressUpdate:
         own, e0 = np.ascontiguousarray(state[:, :-1]), state[:, -1:]
         scale = np.ones_like(e0)
         if isinstance(self.law, CriticalStateClay):
             scale = (1 + e0) / (1 + self.law.e0)
-        end, tangent, own, stabilizing_stress = self.law.update(
-            stress, own, scale * strain, duration
-        )
+        end, tangent, own, stabilizing_stress = respond(stress, own, scale * strain, last)
         return StressUpdate(
             end, scale[:, :, None] * tangent, np.hstack([own, e0]), stabilizing_stress
         )
@@ -45,8 +55,13 @@ class VoidProfile(SoilLaw):
         return np.column_stack([own, self.e0.at(overburden.z)])
 
     def outputs(self, stress: Floats, state: Floats, strain: Floats) -> dict[str, Floats]:
+        return self.outputs_at(stress, state, strain, 0.0)
+
+    def outputs_at(
+        self, stress: Floats, state: Floats, strain: Floats, time: float
+    ) -> dict[str, Floats]:
         e0 = state[:, -1]
-        own = self.law.outputs(stress, state[:, :-1], strain)
+        own = self.law.outputs_at(stress, state[:, :-1], strain, time)
         return own | {"void_ratio": e0 - (1 + e0) * trace(strain)}
 
     def envelopes(self, stress: Floats, state: Floats) -> dict[str, Floats]:

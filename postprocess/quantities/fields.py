@@ -103,7 +103,7 @@ class Fields:
         for layer, law_state in zip(problem.layers, state.law_states, strict=True):
             own = layer.elements
             stress, strain = state.stress[own].reshape(-1, 4), state.strain[own].reshape(-1, 4)
-            for name, values in layer.law.outputs(stress, law_state, strain).items():
+            for name, values in layer.law.outputs_at(stress, law_state, strain, state.time).items():
                 everywhere = at_points.setdefault(name, np.full(state.stress.shape[:2], np.nan))
                 everywhere[own] = values.reshape(-1, POINTS)
         # A mean of yield states would be a state that no point has.
