@@ -4,6 +4,7 @@ import contextlib
 import gzip
 import importlib
 import re
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import numpy as np
 from clayfem.inputs.limits import MAX_MESH_BYTES
 from clayfem.inputs.mesh.conversion import parts_of
 from clayfem.inputs.mesh.parts import MeshError, MeshParts
+from clayfem.inputs.text.decoding import decode
 
 PACKAGES = dict.fromkeys(("cgns", "h5m", "hmf", "med", "xdmf"), "h5py") | {"exodus": "netCDF4"}
 # How a whole text file ends. Without a closing word, a line's end shows that no number is cut.
@@ -63,7 +65,10 @@ def _read(path: Path, name: str) -> meshio.Mesh:
         raw = file.read(MAX_MESH_BYTES + 1)
     if len(raw) > MAX_MESH_BYTES:
         raise MeshError(f"unpacked, it is over the limit of {MAX_MESH_BYTES // 10**6} MB. Thin it.")
-    has_end = name in _ENDS and (name == "ansys" or b"\0" not in raw)
+    is_text = name in _ENDS and (b"\0" not in raw or raw.startswith((b"\xff\xfe", b"\xfe\xff")))
+    if is_text:  # it may have been through an editor
+        raw = decode(raw).encode("utf-8")
+    has_end = is_text or name == "ansys"
     if has_end and not re.search(_ENDS[name], raw[-100_000:]):
         raise MeshError("it is cut short, or its last line has no end. Export it again.")
     if name == "nastran" and (card := re.search(_UNREAD_CARDS, raw)):
@@ -71,7 +76,10 @@ def _read(path: Path, name: str) -> meshio.Mesh:
             f"its {card[1].decode()} cards are not read. Export one file of GRID, CTRIA3, CTRIA6, "
             "CQUAD4 and CQUAD8 cards."
         )
-    mesh = meshio.read(path, name)
+    with tempfile.TemporaryDirectory() as folder:
+        if is_text:
+            (path := Path(folder, path.name.removesuffix(".gz"))).write_bytes(raw)
+        mesh = meshio.read(path, name)
     if name == "nastran" and np.any(mesh.point_data.get("nastran:ref")):
         raise MeshError("a GRID card has a coordinate system. Export it in the basic system.")
     if name in ("obj", "flac3d"):  # they state no count of elements, and have no closing word

@@ -115,6 +115,14 @@ def test_structured_grids_and_polygons(tmp_path, ending):
     assert [area(mesh, "1"), area(mesh, "2")] == pytest.approx([16, 32])
 
 
+@pytest.mark.parametrize(("name", "array"), [("a.mesh", "medit:ref"), ("a.bdf", "nastran:ref")])
+@pytest.mark.parametrize(("encoding", "end"), [("utf-8-sig", "\r\n"), ("utf-16", "\r")])
+def test_a_text_format_saved_by_an_editor(tmp_path, name, array, encoding, end):
+    path = written(tmp_path, name, {}, array)
+    path.write_bytes(path.read_text("utf-8").replace("\n", end).encode(encoding))
+    assert area(read_mesh(path, 1.0, True), "1") == pytest.approx(16)
+
+
 def test_the_names_of_meds_families(tmp_path):
     mesh = block("cell_tags")
     mesh.cell_tags = {1: ["crust", "all"], 2: ["clay", "all"], 7: ["footing"]}
