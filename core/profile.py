@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clayfem.core.arrays import Floats
+from clayfem.core.polyline import Polyline
 
 
 class Profile(NamedTuple):
@@ -12,6 +13,11 @@ class Profile(NamedTuple):
 
     values: tuple[float, ...]
     z: tuple[float, ...] = (0.0,)  # rising
+    # A bottom and a top that vary with r. With these, `z` is the share of the way up between them.
+    between: tuple[Polyline, Polyline] | None = None
 
-    def at(self, z: Floats) -> Floats:
+    def at(self, r: Floats | float, z: Floats) -> Floats:
+        if self.between:
+            bottom, top = (line.at(r) for line in self.between)
+            z = (z - bottom) / np.maximum(top - bottom, 1e-12)
         return np.asarray(np.interp(z, self.z, self.values))

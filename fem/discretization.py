@@ -15,7 +15,7 @@ from clayfem.fem.mesh.layout import CORNERS, PRESSURES
 from clayfem.fem.mesh.shapes import POINTS
 from clayfem.fem.problem import Problem, point_text
 from clayfem.fem.state import Balance, State
-from clayfem.models.law import InitialStateError, Overburden
+from clayfem.models.law import InitialStateError
 
 
 class Discretization:
@@ -38,8 +38,8 @@ class Discretization:
         self.decades_per_strain = np.zeros(len(mesh.cells))
         for layer in problem.layers:
             if layer.ck:
-                z = self.geometry.positions[layer.elements, :, 1].mean(axis=1)
-                specific_volume = 1 + layer.initial_void_ratio(z)
+                r, z = self.geometry.positions[layer.elements].mean(axis=1).T
+                specific_volume = 1 + layer.initial_void_ratio(r, z)
                 self.decades_per_strain[layer.elements] = specific_volume / layer.ck
 
         self.supported = dofs.assemble_nodal(problem.fixed.astype(float)) > 0
@@ -126,8 +126,8 @@ class Discretization:
         stress, law_states = np.empty((*vertical.shape, 4)), []
         for layer in self.problem.layers:
             today = vertical[layer.elements].ravel() * (not layer.is_fill)
-            z = positions[layer.elements, :, 1].ravel()
-            overburden = Overburden(today, layer.past_stress(today, z), z, layer.top)
+            r, z = positions[layer.elements].reshape(-1, 2).T.copy()
+            overburden = layer.overburden(today, r, z)
             try:
                 at_rest, law_state = layer.law.start(overburden, layer.k0)
             except InitialStateError as error:

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from clayfem.core.arrays import Floats, Ints, Mask
+from clayfem.core.polyline import Polyline
 from clayfem.core.profile import Profile
 from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.mesh.mesh import Mesh
 from clayfem.models.clay.void_profile import VoidProfile
-from clayfem.models.law import SoilLaw
+from clayfem.models.law import Overburden, SoilLaw
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Layer:
     moist_unit_weight: float  # above the water table
     permeability: tuple[float, float] | None  # horizontal and vertical; None drains freely
     ck: float | None
-    top: float  # the z from which the law's depth counts
+    top: Polyline  # from which the law's depth counts
     ocr: Profile
     pop: Profile
     e0: Profile | None  # in the place of the material's
@@ -44,12 +45,16 @@ class Layer:
         """Free-draining fill drains what lies under it, and feels no pore pressure."""
         return self.is_fill and self.permeability is None
 
-    def past_stress(self, vertical: Floats, z: Floats) -> Floats:
-        return self.ocr.at(z) * vertical + self.pop.at(z)
+    def overburden(self, vertical: Floats, r: Floats, z: Floats) -> Overburden:
+        top = self.top.at(r) if len(self.top.z) > 1 else self.top.z[0]
+        return Overburden(vertical, self.past_stress(vertical, r, z), z, top, r)
 
-    def initial_void_ratio(self, z: Floats) -> Floats:
+    def past_stress(self, vertical: Floats, r: Floats, z: Floats) -> Floats:
+        return self.ocr.at(r, z) * vertical + self.pop.at(r, z)
+
+    def initial_void_ratio(self, r: Floats, z: Floats) -> Floats:
         """NaN where the material has none."""
-        return (self.e0 or Profile((getattr(self.soil, "e0", None) or np.nan,))).at(z)
+        return (self.e0 or Profile((getattr(self.soil, "e0", None) or np.nan,))).at(r, z)
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,8 @@ class Overburden:
     vertical: Floats
     past_vertical: Floats  # the largest so far
     z: Floats
-    layer_top: float  # the z of the layer's highest point
+    layer_top: Floats | float  # the z from which depth counts; in a section, that above each point
+    r: Floats | float = 0.0
 
 
 class YieldState(IntEnum):

@@ -61,10 +61,10 @@ def _layers(case: Case) -> Iterator[list[str]]:
     mesh = case.problem.mesh
     for layer in case.problem.layers:
         stress = case.discretization.initial.stress[layer.elements]
-        z = mesh.nodes[mesh.cells[layer.elements], 1]
-        past = f"OCR {_range(layer.ocr.at(z))}"
+        r, z = mesh.nodes[mesh.cells[layer.elements]].T
+        past = f"OCR {_range(layer.ocr.at(r, z))}"
         if any(layer.pop.values):
-            past = f"POP {_range(layer.pop.at(z))} kPa"
+            past = f"POP {_range(layer.pop.at(r, z))} kPa"
         yield [
             layer.name,
             layer.material,

@@ -71,7 +71,7 @@ def _own_values(case: Case) -> Iterator[list[str]]:
             yield [layer.name, text.format(*layer.permeability)]
         if layer.e0:
             mesh = case.problem.mesh
-            e0 = layer.e0.at(mesh.nodes[mesh.cells[layer.elements], 1])
+            e0 = layer.e0.at(*mesh.nodes[mesh.cells[layer.elements]].T)
             yield [layer.name, f"e0 from {rounded(e0.min())} to {rounded(e0.max())}"]
         if layer.k0 is not None:
             yield [layer.name, f"k0 {layer.k0:g}"]

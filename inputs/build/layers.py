@@ -6,6 +6,7 @@ import numpy as np
 
 from clayfem.core.arrays import Floats, Ints, Mask
 from clayfem.core.parameters import ParameterError, known_as, suggestion
+from clayfem.core.polyline import Polyline
 from clayfem.core.profile import Profile
 from clayfem.fem.mesh.mesh import Mesh
 from clayfem.fem.problem import Layer, point_text
@@ -146,7 +147,7 @@ class Layers:
             moist_unit_weight=weight if moist is None else moist,
             permeability=(flow.horizontal, flow.vertical) if flow else None,
             ck=ground.ck,
-            top=float(heights.max()),
+            top=Polyline.level(heights.max()),
             ocr=profiles.get("ocr", Profile((1.0,))),
             pop=profiles.get("pop", Profile((0.0,))),
             e0=profiles.get("e0"),

@@ -52,7 +52,7 @@ class VoidProfile(SoilLaw):
 
     def initial_state(self, stress: Floats, overburden: Overburden) -> Floats:
         own = self.law.initial_state(stress, overburden)
-        return np.column_stack([own, self.e0.at(overburden.z)])
+        return np.column_stack([own, self.e0.at(overburden.r, overburden.z)])
 
     def outputs(self, stress: Floats, state: Floats, strain: Floats) -> dict[str, Floats]:
         return self.outputs_at(stress, state, strain, 0.0)

@@ -150,9 +150,7 @@ def _at_rest(discretization: Discretization, r: float) -> dict[str, Floats]:
     offsets = at_points @ mesh.nodes[mesh.cells[elements]] - line[:, None]
     basis = np.concatenate([np.ones_like(offsets[..., :1]), offsets], axis=2)
     stress = (np.linalg.pinv(basis) @ discretization.initial.stress[elements])[:, 0].round(9)
-    past = np.array(
-        [layer.past_stress(stress[:, VERTICAL], line[:, 1]) for layer in problem.layers]
-    )
+    past = np.array([layer.past_stress(stress[:, VERTICAL], *line.T) for layer in problem.layers])
     return {
         "z": line[:, 1],
         "sigma_v_eff": stress[:, VERTICAL],
