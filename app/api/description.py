@@ -57,11 +57,20 @@ def _discretization(case: Case) -> Rows:
 
 
 def _layers(case: Case) -> Iterator[list[str]]:
-    yield ["layer", "material", "z (m)", "sigma_v_eff (kPa)", "sigma_h_eff (kPa)", "past stress"]
+    yield [
+        "layer",
+        "material",
+        "z (m)",
+        "sigma_v_eff (kPa)",
+        "sigma_h_eff (kPa)",
+        "K0",
+        "past stress",
+    ]
     mesh = case.problem.mesh
     for layer in case.problem.layers:
         stress = case.discretization.initial.stress[layer.elements]
         r, z = mesh.nodes[mesh.cells[layer.elements]].T
+        loaded = stress[..., VERTICAL] > 0
         past = f"OCR {_range(layer.ocr.at(r, z))}"
         if any(layer.pop.values):
             past = f"POP {_range(layer.pop.at(r, z))} kPa"
@@ -71,6 +80,7 @@ def _layers(case: Case) -> Iterator[list[str]]:
             _range(z),
             _range(stress[..., VERTICAL]),
             _range(stress[..., RADIAL]),
+            _range(stress[loaded, RADIAL] / stress[loaded, VERTICAL], 3) if loaded.any() else "",
             "fill" if layer.is_fill else past,
         ]
 
@@ -117,8 +127,8 @@ def _flat(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any
             yield f"{prefix}{key}", value
 
 
-def _range(values: Floats) -> str:
-    return " to ".join(dict.fromkeys(rounded(end, 4) for end in (values.min(), values.max())))
+def _range(values: Floats, digits: int = 4) -> str:
+    return " to ".join(dict.fromkeys(rounded(end, digits) for end in (values.min(), values.max())))
 
 
 def _timing(stage: Stage) -> str:

@@ -19,6 +19,7 @@ from clayfem.postprocess.quantities.answers import Answers
 from clayfem.postprocess.quantities.comparison import compare
 from clayfem.postprocess.quantities.fields import Fields, FrameChoice
 from clayfem.postprocess.quantities.history import History, Rows
+from clayfem.postprocess.quantities.late_loads import late_loads
 from clayfem.postprocess.quantities.observer import Observer
 from clayfem.postprocess.results import HISTORY, Results, summary_head
 from clayfem.postprocess.scales import KILOPASCAL, time_text
@@ -154,6 +155,7 @@ class Recording:
             reason,
             [warning for comparison in comparisons for warning in comparison.warnings()],
             answers=self._answers.summary(history),
+            late_loads=late_loads(self._discretization.problem, history),
             measured={one.readings.name: one.summary() for one in comparisons},
         )
         path = self._folder.path if self._folder else None

@@ -68,13 +68,19 @@ def _print_closing_lines(problem: "Problem", results: "Results", output: Path) -
         )
         mean = "" if load.rigid else " on average"
         note = f"under {KILOPASCAL.text(pressure)}"
+        if late := summary["late_loads"].get(load.name):
+            note += (
+                f", since it came on at {time_text(late['applied_s'])}; "
+                f"{length_text(settlement)} since the start"
+            )
+            settlement = late["settlement_since_m"]
         rows.append([load.name, f"settles {length_text(settlement)}{mean}", note])
     for probe in problem.probes:
         excess = history[f"{probe.name}.excess_pore_pressure_kPa"].round(2)
         if np.isnan(excess[-1]):
             rows.append([probe.name, "is in ground that is not there", ""])
             continue
-        peak = abs(np.nan_to_num(excess)).argmax()
+        peak = np.nanargmax(abs(excess))
         note = f"excess pore pressure {KILOPASCAL.text(excess[-1])}"
         if excess[peak] != excess[-1]:
             note += f", after a peak of {KILOPASCAL.text(excess[peak])} at {time_text(times[peak])}"

@@ -6,6 +6,7 @@ import numpy as np
 
 from clayfem.core.arrays import Floats
 from clayfem.fem.checks.increment import Increment
+from clayfem.fem.checks.void_ratio import VoidRatioCheck
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.state import State
 from clayfem.models.tensors import trace
@@ -27,6 +28,7 @@ class Diagnostics:
             "straining", "softening", "most_softening", "softened_element",
         )  # fmt: skip
         self.findings = dict.fromkeys(names, 0.0)
+        self._voids = VoidRatioCheck(discretization, self.findings)
 
     @property
     def force_balance(self) -> float:
@@ -46,6 +48,7 @@ class Diagnostics:
         ):
             found[name] = max(found[name], error / scale if scale else 0.0)
 
+        self._voids.update(state)
         sizes = _largest_principal(strain)
         large = (volumes * sizes) @ (sizes > LARGE_STRAIN)
         if large > NOTABLE_SHARE * (volumes @ sizes) and sizes.max() > found["strain"]:
@@ -68,6 +71,7 @@ class Diagnostics:
                     f"the {name} balance only to {error:.1g}. Look for stiffnesses or "
                     "permeabilities that differ by very many orders of magnitude."
                 )
+        yield from self._voids.warnings()
         if found["strain"]:
             yield (
                 f"strains reach {100 * found['strain']:.0f} % near "

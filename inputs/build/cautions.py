@@ -12,6 +12,7 @@ def cautions(discretization: Discretization) -> Iterator[str]:
     problem = discretization.problem
     yield from free_surfaces(problem)
     yield from _construction(problem)
+    yield from _drained_creep(problem)
     named = {name for stage in problem.stages for name in stage.targets}
     for load in problem.loads:
         if load.name not in named:
@@ -45,6 +46,17 @@ def free_surfaces(problem: Problem) -> Iterator[str]:
     for name, law in bare.items():
         if warning := law.free_surface_warning():
             yield f"material.{name}: it is loaded at a stress-free surface. {warning}"
+
+
+def _drained_creep(problem: Problem) -> Iterator[str]:
+    last = problem.stages[-1]
+    creeping = [layer.material for layer in problem.layers if layer.soil.is_viscous]
+    if creeping and last.drained and not last.duration:
+        yield (
+            f'{last.key}.drained: the stage takes no time, so "{creeping[0]}" does not creep in '
+            "it, and the last settlement is not the long-term one. Give the stage the design "
+            "life as its duration, with ramp = 0."
+        )
 
 
 def _construction(problem: Problem) -> Iterator[str]:

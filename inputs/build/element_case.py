@@ -6,7 +6,7 @@ import numpy as np
 
 from clayfem.core.errors import blamed_on
 from clayfem.core.parameters import ParameterError
-from clayfem.inputs.build.unit_slips import material_slips, stress_slips
+from clayfem.inputs.build.unit_slips import specimen_slips
 from clayfem.inputs.schema.files import ElementFile, validate
 from clayfem.inputs.text.document import Document, Source, read_document
 from clayfem.models.element_test import ElementTest
@@ -31,5 +31,4 @@ def read_element_test(
     element_test = ElementTest(
         law, test.kind, stress, state, test.strain, test.steps, test.strain_rate, test.hold
     )
-    warnings = [*material_slips(file), *stress_slips("test.vertical_stress", test.vertical_stress)]
-    return document, element_test, warnings
+    return document, element_test, list(specimen_slips(file))

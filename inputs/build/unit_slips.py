@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from itertools import pairwise, product
+from numbers import Real
 from typing import Any, NamedTuple
 
 from clayfem.core.errors import entry_key
 from clayfem.core.parameters import known_as
 from clayfem.fem.problem import Problem
-from clayfem.inputs.schema.files import InputFile, RunFile
+from clayfem.inputs.schema.files import ElementFile, InputFile, RunFile
 from clayfem.models.clay.critical_state import CriticalStateClay
 
 
@@ -39,11 +41,19 @@ _OF_A_LAW = {
     "cohesion": _PASCALS,
     "attraction": (Slip(400, math.inf, "kPa", "is a rock's", "Pa"),),
     "friction_angle": _RADIANS,
+    "tensile_strength": _PASCALS,
     "e0": (Slip(30, math.inf, "", "is looser than peat", "%"),),
 }
 _ANY_FLOW = (Slip(1, math.inf, "m/s", "is freer than gravel", "m/day"),)
 _CLAY_FLOW = (Slip(1e-4, math.inf, "m/s", "is a sand's, not a clay's", "m/day"),)
 _HEIGHT = (Slip(450, math.inf, "m", "is very deep for soil", "cm"),)
+_LIFT = (Slip(120, math.inf, "m", "is very thick for one lift", "cm"),)
+_DISCHARGE = (Slip(0.05, math.inf, "m3/s", "is a stream's flow, not a drain's", "m3/year"),)
+_SPACING = (Slip(30, math.inf, "m", "is too far apart for drains to act", "cm"),)
+_TEST_RATE = (Slip(0.004, math.inf, "1/s", "is faster than a laboratory's machine", "%/min"),)
+# Measured values of C-alpha / Cc lie from 0.02 to 0.1, and those of Cc / (1 + e0) below 0.6.
+_MOST_CREEP, _MOST_COMPRESSION = 0.13, 0.7
+_BRIEFEST_CREEP = 600.0  # s, of alpha / rate: no oedometer's load step is shorter
 _FIELD_SIZE = 2.0  # m; above any specimen or model
 _USUAL_MODULUS = 1e4  # kPa, for a rough time factor
 
@@ -54,11 +64,46 @@ def material_slips(file: InputFile) -> Iterator[str]:
         yield from _doubted(f"{key}.unit_weight", material.ground.unit_weight, _WEIGHT)
         moist = material.ground.moist_unit_weight
         yield from _doubted(f"{key}.moist_unit_weight", moist, _WEIGHT)
+        if moist and 1 < moist / (material.ground.unit_weight or moist) < 2:
+            yield (
+                f"{key}.moist_unit_weight: {moist:g} kN/m3 is more than the saturated unit_weight. "
+                "See whether the two are swapped."
+            )
+        if isinstance(law, CriticalStateClay):
+            yield from _clay_slips(key, law)
         for own, slips in _OF_A_LAW.items():
             yield from _doubted(f"{key}.{own}", getattr(law, own, None), slips)
         if flow:
             slips = _CLAY_FLOW if isinstance(law, CriticalStateClay) else _ANY_FLOW
             yield from _doubted(f"{key}.permeability", min(flow.horizontal, flow.vertical), slips)
+
+
+def _clay_slips(key: str, clay: CriticalStateClay) -> Iterator[str]:
+    compression = clay.lambda_ / (1 + clay.e0)
+    if math.log(10) * compression > _MOST_COMPRESSION:
+        yield (
+            f"{key}.lambda: ten times the stress would compress the soil by "
+            f"{100 * math.log(10) * compression:.0f} %, which is more than peat does. Check e0; "
+            "and if this is Cc, write Cc in the place of lambda."
+        )
+    if not (creep := getattr(clay, "creep", None)):
+        return
+    if creep.alpha > _MOST_CREEP * compression:
+        yield (
+            f"{key}.creep.alpha: {creep.alpha:g} makes C-alpha {creep.alpha / compression:.2g} of "
+            "Cc, where soils have 0.02 to 0.1. If it is C-alpha, write Calpha in the place of "
+            "creep, or divide it by 2.3 (1 + e0)."
+        )
+    doubt = f"is the creep of soil only {creep.alpha / creep.rate:.2g} s after it was loaded"
+    too_fast = Slip(creep.alpha / _BRIEFEST_CREEP, math.inf, "1/s", doubt, "1/day")
+    yield from _doubted(f"{key}.creep.rate", creep.rate, (too_fast,))
+
+
+def specimen_slips(file: ElementFile) -> Iterator[str]:
+    yield from material_slips(file)
+    for key in ("vertical_stress", "pop"):
+        yield from stress_slips(f"test.{key}", getattr(file.test, key))
+    yield from _doubted("test.strain_rate", file.test.strain_rate, _TEST_RATE)
 
 
 def stress_slips(key: str, stress: float | None) -> Iterator[str]:
@@ -71,10 +116,16 @@ def unit_slips(file: RunFile, problem: Problem, data: Mapping[str, Any]) -> Iter
     yield from _doubted("water.unit_weight", file.water.unit_weight, _WEIGHT)
     yield from stress_slips("initial.surcharge", file.initial.surcharge)
     width, height = problem.mesh.extent
+    for kind in ("layer", "zone"):
+        for table, key in product(getattr(file, kind), ("pop",)):
+            most = max((stress for _, stress in getattr(table, key) or ()), default=None)
+            yield from stress_slips(f"{kind}.{table.name}.{key}", most)
     for layer in file.layer:
-        for _, pop in layer.pop or ():
-            yield from stress_slips(f"layer.{layer.name}.pop", pop)
         yield from _doubted(f"layer.{layer.name}.thickness", layer.thickness, _HEIGHT)
+    for lift in file.fill:
+        yield from _doubted(f"fill.{lift.name}.thickness", lift.thickness, _LIFT)
+    yield from _drain_slips(file)
+    yield from _bled_stages(file, problem)
     if file.mesh.file and "unit" not in file.mesh.model_fields_set and height > _HEIGHT[0].low:
         yield (
             f"mesh.unit: the mesh is {width:g} m wide and {height:g} m high. If it was drawn in "
@@ -85,29 +136,90 @@ def unit_slips(file: RunFile, problem: Problem, data: Mapping[str, Any]) -> Iter
         for name, target in stage.loads.items():
             key = f"{entry_key('stage', index, stage.name)}.loads.{name}"
             yield from stress_slips(key, target.pressure)
+            most = max((abs(pressure) for _, pressure in target.table or ()), default=None)
+            yield from stress_slips(f"{key}.table", most)
             yield from _doubted(f"{key}.settlement", target.settlement, far)
     if height >= _FIELD_SIZE:
         for name, material in file.material.items():
             if not getattr(material.law, "young_gradient", 0):
                 young = getattr(material.law, "young", None)
                 yield from _doubted(f"material.{name}.young", young, _SOFT)
-        yield from _brief_stages(file, problem, data["stage"])
+        yield from _brief_times(file, problem, data)
 
 
-def _brief_stages(file: RunFile, problem: Problem, written: list[dict[str, Any]]) -> Iterator[str]:
+def _drain_slips(file: RunFile) -> Iterator[str]:
+    for kind in ("drain", "drain_field"):
+        for index, table in enumerate(getattr(file, kind)):
+            key = f"{entry_key(kind, index, table.name)}.discharge_capacity"
+            yield from _doubted(key, table.discharge_capacity, _DISCHARGE)
+    for field in file.drain_field:
+        key = f"drain_field.{field.name}"
+        yield from _doubted(f"{key}.spacing", field.spacing, _SPACING)
+        if field.smear and (ratio := field.smear.permeability_ratio) < 1:
+            yield (
+                f"{key}.smear.permeability_ratio: {ratio:g} makes smeared soil more permeable than "
+                f"undisturbed soil. It is kh / ks: if you gave ks / kh, write {1 / ratio:.3g}."
+            )
+
+
+def _bled_stages(file: RunFile, problem: Problem) -> Iterator[str]:
+    """A drained stage leads the pressures that it inherits down along with its own changes."""
+    if not any(layer.permeability for layer in problem.layers):
+        return
+    for (before, stage), table in zip(pairwise(problem.stages), file.stage[1:], strict=True):
+        has_ramp = table.ramp is not None and (stage.targets or stage.place or stage.remove)
+        if stage.drained and not before.drained and stage.duration and stage.ramp and not has_ramp:
+            yield (
+                f"{stage.key}.drained: with a duration, it lets the excess pore pressure out "
+                "evenly over that time, whatever the permeability. Remove drained to follow the "
+                "consolidation, or add ramp = 0 to drain at once."
+            )
+
+
+def _brief_times(file: RunFile, problem: Problem, data: Mapping[str, Any]) -> Iterator[str]:
     height = problem.mesh.extent[1]
     slowest = min(max(layer.permeability or (1.0,)) for layer in problem.layers)
     rate = slowest * _USUAL_MODULUS / problem.water.unit_weight / height**2
-    doubt = f"is too short for {height:.3g} m of ground to drain"
-    for index, (stage, entry) in enumerate(zip(file.stage, written, strict=True)):
+    slip = Slip(0, math.inf, "s", f"is too short for {height:.3g} m of ground to drain", "days")
+
+    def looks_like_days(time: float, written: object) -> bool:
+        # One second stands for "at once", and whole hours are seldom an accident.
+        return isinstance(written, Real) and 1 < time < 20_000 and time % 3600 != 0
+
+    for index, (stage, entry) in enumerate(zip(file.stage, data["stage"], strict=True)):
         for key, time in (("duration", stage.duration), ("ramp", stage.ramp or 0.0)):
-            is_bare = not isinstance(entry.get(known_as(key, entry)), str)
-            # One second stands for "at once", and whole hours are seldom an accident.
-            is_days = is_bare and 1 < time < 20_000 and time % 3600 != 0
             is_all = key == "duration" and 0 < time == problem.duration < 600
-            if (is_days or is_all) and rate * time < 1e-2 and not stage.drained:
-                slip = Slip(0, math.inf, "s", doubt, "days")
+            is_doubtful = looks_like_days(time, _written(entry, key)) or is_all
+            if is_doubtful and rate * time < 1e-2 and not stage.drained:
                 yield from _doubted(f"{entry_key('stage', index, stage.name)}.{key}", time, (slip,))
+    for key, time, written in _other_times(file, data):
+        # Beside a run of weeks, the first hours hold nothing that anyone would ask for.
+        if looks_like_days(time, written) and rate * time < 1e-2 and time < problem.duration / 1e3:
+            yield from _doubted(key, time, (slip,))
+
+
+def _other_times(file: RunFile, data: Mapping[str, Any]) -> Iterator[tuple[str, float, object]]:
+    """Each key, its last time, and that as it was written."""
+    for field, entry in zip(file.drain_field, _written(data, "drain_field") or (), strict=True):
+        yield f"drain_field.{field.name}.installed", field.installed, _written(entry, "installed")
+    for table, times in (("output", file.output.times), ("solver", file.solver.times)):
+        if times:
+            yield f"{table}.times", max(times), _written(data, table, "times", -1)
+    for index, (stage, entry) in enumerate(zip(file.stage, data["stage"], strict=True)):
+        for name, target in stage.loads.items():
+            if target.table:
+                key = f"{entry_key('stage', index, stage.name)}.loads.{name}.table"
+                yield key, target.table[-1][0], _written(entry, "loads", name, "table", -1, 0)
+
+
+def _written(data: Any, *path: str | int) -> Any:
+    """The value at the end of the path, however its keys are spelled, or None."""
+    for step in path:
+        if isinstance(data, Mapping):
+            data = data.get(known_as(step, data))
+        elif isinstance(data, list | tuple) and isinstance(step, int):
+            data = data[step]
+    return data
 
 
 def _doubted(key: str, value: float | None, slips: tuple[Slip, ...]) -> Iterator[str]:

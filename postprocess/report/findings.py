@@ -48,6 +48,7 @@ def answers(run: RunView) -> list[Answer]:
         _differential(run, found),
         *(_time_to(run, found, share, word) for share in (50, 90)),
         _peak(run, found),
+        *(_late_load(run, *one) for one in run.summary.get("late_loads", {}).items()),
     ]
     return [
         replace(one, note=_UNBROKEN.sub("\N{NO-BREAK SPACE}", one.note)) for one in found_answers
@@ -175,6 +176,16 @@ def _peak(run: RunView, found: dict[str, Any]) -> Answer:
         note = f"at r = {r}, z = {z}, {units.time_text(found['peak_time_s'])}"
     peak = units.stress.text(found["peak_excess_pore_pressure_kPa"])
     return Answer("Peak excess pore pressure", peak, note)
+
+
+def _late_load(run: RunView, name: str, found: dict[str, float]) -> Answer:
+    units, since, before = run.units, found["settlement_since_m"], found["settlement_before_m"]
+    note = (
+        f"since it came on, at {units.time_text(found['applied_s'])}; the ground there had "
+        f"{'risen' if before < 0 else 'settled'} {units.settlement.text(abs(before))} by then"
+    )
+    label = f"{'Heave' if since < 0 else 'Settlement'} of {name}"
+    return Answer(label, units.settlement.text(abs(since)), note)
 
 
 def _last(values: Any, size: float = 1.0) -> float | None:
