@@ -8,9 +8,9 @@ from clayfem.core.arrays import Floats
 from clayfem.core.errors import entry_key
 from clayfem.core.parameters import ParameterError
 from clayfem.fem.mesh.mesh import Mesh, build_mesh
+from clayfem.inputs.generator.grid_axis import GridAxis
+from clayfem.inputs.generator.lifts import Lift, lift_cells, lifts_of
 from clayfem.inputs.limits import check_element_count
-from clayfem.inputs.mesh.grid_axis import GridAxis
-from clayfem.inputs.mesh.lifts import Lift, lift_cells, lifts_of
 from clayfem.inputs.schema.boundaries import Selection
 from clayfem.inputs.schema.files import RunFile
 
