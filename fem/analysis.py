@@ -8,6 +8,7 @@ from clayfem.core.arrays import Floats
 from clayfem.core.threads import serial_blas
 from clayfem.fem.checks.collapse import CollapseDetector
 from clayfem.fem.checks.diagnostics import Diagnostics
+from clayfem.fem.checks.drainage import drainage_doubts
 from clayfem.fem.checks.increment import increment
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.stages.load_path import LoadPath
@@ -180,6 +181,15 @@ class Analysis:
                 else f"no convergence, however small the step: {error.cause}, worst near {where}."
             ) from None
 
+    def _note_drainage(self, path: LoadPath) -> None:
+        """At the times that the user asked for. Each kind of doubt is told once."""
+        state, notes = self.progress.state, self.progress.notes
+        if path.flows and path.is_asked_for(state):
+            moduli = self.newton.moduli(state)
+            for words, text in drainage_doubts(self.discretization, path, state, moduli):
+                if not any(words in note for note in notes):
+                    notes.append(text)
+
     def _counted(self, path: LoadPath, steps: Iterator[State]) -> Iterator[State]:
         now = self.progress
         for state in steps:
@@ -195,6 +205,7 @@ class Analysis:
                 is_steady=path.is_steady,
             )
             now.steps += 1
+            self._note_drainage(path)
             is_due = state.ends_interval or now.steps % STEPS_BETWEEN_RESTART_POINTS == 0
             self.can_restart = is_due and not self.stepper.is_midway
             if self.can_restart:

@@ -30,7 +30,7 @@ def check_stages(discretization: Discretization) -> None:
         _check_loads(problem, problem.present_elements(absent), acting, key)
         if stage.drains:
             _check_suction(problem, settings, f"{key}.drains")
-        if number == 1 or stage.drains:
+        if number == 1 or stage.drains or stage.place or stage.remove:
             _check_free_draining(discretization, absent, settings, key)
         if stage.until:
             _check_until(discretization, number, key)
@@ -102,18 +102,19 @@ def _check_free_draining(
     problem = discretization.problem
     if all(layer.permeability for layer in problem.layers):
         return
-    for body in discretization.domain(absent).free_draining_bodies:
+    drainage = Drainage(discretization, absent, settings)
+    for body in drainage.domain.free_draining_bodies:
         touching = {
-            setting.pressure: drain.name
-            for drain, setting in zip(problem.drains, settings, strict=False)
-            if setting.is_open and np.isin(drain.nodes, body).any()
+            settings[number].pressure: problem.drains[number].name
+            for number, is_resisted in drainage.outlets_in(body).items()
+            if number < len(problem.drains) and not is_resisted
         }
         if len(touching) > 1:
             first, second, *_ = touching.values()
             raise ParameterError(
                 key,
                 f'the drains "{first}" and "{second}" hold different pressures in the '
-                f"free-draining ground at {point_text(problem.mesh.nodes[body[0]])}. Close one, "
+                f"free-draining ground at {point_text(problem.mesh.nodes[body.corners[0]])}. Close one, "
                 "or give that ground a permeability.",
             )
 
@@ -122,9 +123,7 @@ def _check_until(discretization: Discretization, number: int, key: str) -> None:
     problem, key = discretization.problem, f"{key}.until"
     until, settings = problem.stages[number - 1].until, problem.settings(number)
     assert until is not None
-    drainage = Drainage(
-        discretization, problem.absent_layers(number), [one.is_open for one in settings]
-    )
+    drainage = Drainage(discretization, problem.absent_layers(number), settings)
     final = drainage.steady_pressures(
         discretization.initial, np.array([one.pressure for one in settings])
     )
@@ -137,12 +136,30 @@ def _check_until(discretization: Discretization, number: int, key: str) -> None:
         raise ParameterError(
             key, "it can never be met: no open drain reaches the ground that it watches. Add one."
         )
-    if (
-        until.pressure is not None
-        and until.pressure <= (least := criterion.in_the_long_term) + 1e-9
-    ):
+    if until.pressure is None:
+        return
+    lowest, highest = criterion.long_term_range
+    can_rise = until.pressure < lowest - 1e-9 and _is_unloaded(problem, number)
+    if until.pressure <= highest + 1e-9 and not can_rise:
         raise ParameterError(
             f"{key}.excess_pore_pressure",
             f"it can never be met: with the drains as they are, the pressure only tends to "
-            f"{least + 0.0:.4g} kPa. Give a value above that.",
+            f"{highest + 0.0:.4g} kPa. Give a value above that, which waits for suction too.",
         )
+
+
+def _is_unloaded(problem: Problem, stages: int) -> bool:
+    """Whether these stages take weight off or raise a drain's pressure, so that pressures rise."""
+    reached: dict[str, float] = {}
+    for number, stage in enumerate(problem.stages[:stages]):
+        changes = zip(problem.settings(number), problem.settings(number + 1), strict=True)
+        if stage.remove or any(
+            new.pressure * new.is_open > old.pressure * old.is_open for old, new in changes
+        ):
+            return True
+        for name, target in stage.targets.items():
+            values = [reached.get(name, 0.0), *(value for _, value in target.table), target.value]
+            if (np.diff(values) < 0).any():
+                return True
+            reached[name] = target.value
+    return False

@@ -22,6 +22,7 @@ from clayfem.fem.equations import assembly
 from clayfem.fem.equations.blocks import Block
 from clayfem.fem.equations.moduli import ElementModuli
 from clayfem.fem.equations.seepage import Seepage
+from clayfem.fem.linalg.ties import Ties
 from clayfem.fem.mesh.layout import ELEMENT_DOFS
 from clayfem.fem.mesh.shapes import POINTS
 from clayfem.fem.state import Balance, State
@@ -37,6 +38,7 @@ class Step:
     body_forces: Floats
     constrained: Mask
     prescribed_values: Floats
+    ties: Ties  # the corners of each body of free-draining ground that has no way out
     seepage: Seepage
     drain_pressures: Floats
     duration: float = 0.0  # as the soil laws feel it
@@ -52,9 +54,7 @@ class Iterate(NamedTuple):
     responses: list[StressUpdate]  # of each block
     flow: Floats
     residual: Floats
-    residual_norm: (
-        float  # the weighted norm of the residual; infinite where a law overflwater_error
-    )
+    residual_norm: float  # weighted; infinite where a law overflows
     balance: Balance
 
 
@@ -69,12 +69,15 @@ class StepEquations:
         self._known = start.water_residual - self.forces
         # Near one over the root of the diagonal, so that weighted residuals are roots of energies.
         diagonal = moduli.diagonal + step.flow_weight * step.seepage.diagonal
-        self.weights = np.where(step.constrained, np.inf, diagonal) ** -0.5
-        self.sums = discretization.balance_sums * ~step.constrained
+        is_solved = ~step.constrained
+        is_solved[step.ties.followers] = False
+        self.weights = np.where(is_solved, step.ties.gather(diagonal), np.inf) ** -0.5
+        self.sums = discretization.balance_sums * is_solved
 
     def evaluate(self, values: Floats) -> Iterate:
         discretization, start, step = self.discretization, self.start, self.step
         geometry, of_element = discretization.geometry, discretization.dofs.of_element
+        values = step.ties.spread(values)
         change = values - start.values
         strain, stress = np.empty_like(start.strain), np.empty_like(start.stress)
         residuals, squares = np.empty(of_element.shape), np.empty(len(strain))
@@ -107,7 +110,7 @@ class StepEquations:
         assembly.add_water_terms(coupling, storage, of_element, values, change, residuals)
         flow = step.flow_weight * step.seepage.outflows(values, step.drain_pressures)
         flow += step.flow_carry * start.last_flow
-        residual = discretization.dofs.assemble(residuals) + self._known - flow
+        residual = step.ties.gather(discretization.dofs.assemble(residuals) + self._known - flow)
         weighted = self.weights * residual
         residual_norm = math.sqrt(weighted @ weighted)
         balance = self._balance(values, residual, squares)
@@ -123,7 +126,7 @@ class StepEquations:
 
     def balance_part(self, residual: Floats) -> Floats:
         """The least residual, in the weighted norm, that has the same sums."""
-        shapes = self.sums / np.where(self.step.constrained, 1.0, self.weights) ** 2
+        shapes = self.sums / np.where(self.weights > 0, self.weights, 1.0) ** 2
         return np.asarray(self.sums @ residual / np.maximum(shapes.sum(axis=1), 1e-300) @ shapes)
 
     def jacobian(self, trial: Iterate) -> Floats:

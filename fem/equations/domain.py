@@ -1,6 +1,7 @@
 """The ground that is there at one time."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +14,20 @@ from clayfem.fem.mesh.mesh import connected_parts
 from clayfem.fem.problem import Problem
 
 
+class FreeDrainingBody(NamedTuple):
+    """Free-draining ground that is connected, and so has one excess pressure."""
+
+    elements: Ints
+    corners: Ints
+    has_free_surface: bool  # to the air, open water or dry fill
+    reaches_far_side: bool
+
+
 class ActiveDomain:
     def __init__(
         self, problem: Problem, geometry: Geometry, dofs: DofMap, absent: frozenset[int]
     ) -> None:
-        self._mesh = problem.mesh
+        self._problem = problem
         self.present = problem.present_elements(absent)
         self.blocks = [block for block in make_blocks(problem) if block.layer not in absent]
         drains_freely = problem.per_element(lambda layer: layer.permeability is None)
@@ -35,10 +45,23 @@ class ActiveDomain:
         self.constant_entries: Floats | None = None  # of the Jacobian, where every law is linear
 
     @cached_property
-    def free_draining_bodies(self) -> list[Ints]:
-        """The corners of each connected body of free-draining ground."""
-        corners = self._mesh.cells[self.wet & ~self.consolidating, :4]
-        if not len(corners):
+    def free_draining_bodies(self) -> list[FreeDrainingBody]:
+        mesh, elements = self._problem.mesh, np.flatnonzero(self.wet & ~self.consolidating)
+        if not len(elements):
             return []
-        parts = connected_parts(corners, self._mesh.corner_count)
-        return [np.flatnonzero(parts == part) for part in np.unique(parts[corners])]
+        parts = connected_parts(mesh.cells[elements, :4], mesh.corner_count)
+        r, outline = mesh.nodes[:, 0], mesh.outline(self.wet)
+        is_inner, is_far = r <= r.min() + mesh.round_off, r >= r.max() - mesh.round_off
+        # The line r = 0 is a line of symmetry, and so is the inner face of a ring.
+        if not self._problem.axisymmetric and abs(r.min()) > mesh.round_off:
+            is_far |= is_inner
+        ends = mesh.sides[outline]
+        is_side = (is_inner | is_far)[ends].all(axis=1)
+        is_base = (mesh.normals(outline)[:, 1] < 1e-3) & self._problem.fixed[ends[:, 2]].any(axis=1)
+        exposed = outline[~is_side & ~is_base] // 4
+        bodies = []
+        for part in np.unique(labels := parts[mesh.cells[elements, 0]]):
+            own, corners = elements[labels == part], np.flatnonzero(parts == part)
+            is_exposed = bool(np.isin(own, exposed).any())
+            bodies.append(FreeDrainingBody(own, corners, is_exposed, bool(is_far[corners].any())))
+        return bodies

@@ -12,21 +12,26 @@ import math
 
 import numpy as np
 
-from clayfem.core.arrays import Floats
+from clayfem.core.arrays import Floats, Mask
 from clayfem.fem.problem import DrainField
+
+
+def covers(field: DrainField, points: Floats) -> Mask:
+    """Which points (..., 2) lie among the drains."""
+    r, z = np.moveaxis(points, -1, 0)
+    (inner, outer), (tip, head) = field.r, field.z
+    return np.asarray((inner <= r) & (r <= outer) & (tip <= z) & (z <= head))
 
 
 def sink_strength(field: DrainField, points: Floats, permeability: Floats) -> Floats:
     """The rate of loss for a unit head, at points (..., 2) with this horizontal permeability."""
-    r, z = np.moveaxis(points, -1, 0)
-    (inner, outer), (tip, head) = field.r, field.z
-    inside = (inner <= r) & (r <= outer) & (tip <= z) & (z <= head)
-    depth = np.clip(head - z, 0.0, head - tip)
+    tip, head = field.z
+    depth = np.clip(head - points[..., 1], 0.0, head - tip)
     path = (head - tip) / (2 if field.drains_both_ends else 1)
     soil_share = 1 - (field.drain_radius / field.cell_radius) ** 2
     well = np.pi * depth * (2 * path - depth) * soil_share / field.discharge_capacity
     resistance = field.cell_radius**2 * (soil_resistance(field) + permeability * well)
-    return np.asarray(inside * 2 * permeability / resistance)
+    return np.asarray(covers(field, points) * 2 * permeability / resistance)
 
 
 def soil_resistance(field: DrainField) -> float:

@@ -1,43 +1,91 @@
-"""Where water can leave the ground while some drains are open, and at what pressure."""
+"""Where water can leave the ground, and at what pressure.
+
+- An open drain holds its corners at its pressure. Where several hold one corner, the lowest does.
+- Dry fill holds the ground that it covers at no excess.
+- A connected body of free-draining ground has one excess pressure. A drain or a field that reaches
+  the body sets it. Otherwise a free surface or a far side keeps it at zero. With no such way out
+  it is an unknown, and its water leaves through the ground around it.
+- A drain or a field with well resistance cannot set a pressure: it draws on that unknown. Its
+  vacuum needs a cut-off wall, so the far side is then no way out.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from clayfem.core.arrays import Floats, Mask
+from clayfem.core.arrays import Floats, Ints, Mask
 from clayfem.fem.discretization import Discretization
+from clayfem.fem.equations.domain import FreeDrainingBody
+from clayfem.fem.equations.drain_field import covers
 from clayfem.fem.equations.seepage import Seepage
+from clayfem.fem.equations.steady_flow import steady_change
+from clayfem.fem.linalg.ties import Ties
 from clayfem.fem.mesh.mesh import connected_parts
+from clayfem.fem.problem import DrainSetting
 from clayfem.fem.state import State
 from clayfem.models.tensors import trace
 
-ATMOSPHERE = -1
-
 
 class Drainage:
-    """Its masks and pressures are over the corners. `is_open` is as in `Seepage`."""
+    """Its masks and pressures are over the corners. Outlets are the drains and then the fields."""
 
     def __init__(
-        self, discretization: Discretization, absent: frozenset[int], is_open: Sequence[bool]
+        self,
+        discretization: Discretization,
+        absent: frozenset[int],
+        settings: Sequence[DrainSetting],
     ) -> None:
-        self._discretization, self._is_open = discretization, is_open
+        """Of a setting's pressure, it matters only whether it is a vacuum."""
+        self._discretization, self._settings = discretization, settings
         self.domain = domain = discretization.domain(absent)
-        self._seepage = Seepage(discretization, domain, is_open)
-        mesh = discretization.mesh
+        problem, mesh = discretization.problem, discretization.mesh
+        inactive = domain.inactive[discretization.dofs.pressures]
+        # (outlets, corners): where each holds its pressure.
+        self.holds = np.zeros((len(settings), mesh.corner_count), bool)
+        for number, drain in enumerate(problem.drains):
+            self.holds[number, drain.nodes] = settings[number].is_open
+        self.holds[:, inactive] = False
         self.free_draining = np.zeros(mesh.corner_count, bool)  # constrained even in an instant
-        self._sources = np.full(mesh.corner_count, ATMOSPHERE)
-        self.drained = np.isin(range(mesh.corner_count), mesh.cells[domain.dry, :4])
-        for number, drain in enumerate(discretization.problem.drains):
-            if is_open[number]:
-                self.drained[drain.nodes], self._sources[drain.nodes] = True, number
+        self._vented = np.zeros(mesh.corner_count, bool)  # where no excess is one of the pressures
+        self.enclosed: list[FreeDrainingBody] = []
         for body in domain.free_draining_bodies:
-            self.free_draining[body] = self.drained[body] = True
-            self._sources[body] = self._sources[body].max()
-        self._sources[domain.inactive[discretization.dofs.pressures]] = ATMOSPHERE
-        self.drained |= domain.inactive[discretization.dofs.pressures]
+            self._connect(body)
+        self.drained: Mask = self.holds.any(axis=0) | self.free_draining | inactive
+        self.drained[mesh.cells[domain.dry, :4]] = True
+        self.ties = Ties([discretization.dofs.pressures.start + x.corners for x in self.enclosed])
+        self._seepage = self._seepage_at(0.0)
+
+    def outlets_in(self, body: FreeDrainingBody) -> dict[int, bool]:
+        """The open outlets that reach a body, and whether each does so through well resistance."""
+        problem, found = self._discretization.problem, {}
+        for number, drain in enumerate(problem.drains):
+            if np.isin(drain.nodes, body.corners).any():
+                found[number] = False
+            elif drain.well and np.isin(problem.mesh.sides[drain.well.sides], body.corners).any():
+                found[number] = True
+        for number, field in enumerate(problem.drain_fields, len(problem.drains)):
+            if covers(field, self._discretization.geometry.positions[body.elements]).any():
+                found[number] = bool(np.isfinite(field.discharge_capacity))
+        return {number: found[number] for number in found if self._settings[number].is_open}
+
+    def _connect(self, body: FreeDrainingBody) -> None:
+        outlets = self.outlets_in(body)
+        is_cut_off = any(self._settings[number].pressure < 0 for number in outlets)
+        is_open = body.has_free_surface or (body.reaches_far_side and not is_cut_off)
+        if all(outlets.values()) and not is_open:
+            self.enclosed.append(body)
+            return
+        self.free_draining[body.corners] = True
+        # A drain that lies on the body takes the place of the open air.
+        self._vented[body.corners] = is_open and not self.holds[:, body.corners].any()
+        for number, is_resisted in outlets.items():
+            self.holds[number, body.corners] = is_open or not is_resisted
 
     def prescribed_pressures(self, drain_pressures: Floats) -> Floats:
-        return np.asarray(np.append(drain_pressures, 0.0)[self._sources])
+        lowest = np.where(self._vented, 0.0, np.inf)
+        for corners, pressure in zip(self.holds, drain_pressures, strict=True):
+            np.minimum(lowest, pressure, out=lowest, where=corners)
+        return np.where(np.isinf(lowest), 0.0, lowest)
 
     def seepage(self, state: State, values: Floats | None = None) -> Seepage:
         """With the permeability of this state, or of the values that are expected after it."""
@@ -49,12 +97,21 @@ class Drainage:
             moves = (values - state.values)[discretization.dofs.element_displacements]
             lost = np.einsum("ecj,ej->e", self.domain.coupling, moves)
             compression += lost / discretization.element_volumes
-        return Seepage(discretization, self.domain, self._is_open, compression)
+        return self._seepage_at(compression)
+
+    def _seepage_at(self, compression: Floats | float) -> Seepage:
+        is_open = [setting.is_open for setting in self._settings]
+        return Seepage(self._discretization, self.domain, is_open, self._enclosed, compression)
+
+    @property
+    def _enclosed(self) -> Ints:
+        return np.concatenate([np.empty(0, int), *(body.elements for body in self.enclosed)])
 
     def reached(self) -> Mask:
         """The corners from which water finds a way out."""
-        corners = self._discretization.corners[self._seepage.matrix.any(axis=(1, 2))]
-        parts = connected_parts(corners, len(self.drained))
+        conducts = self._seepage.matrix.any(axis=(1, 2))
+        conducts[self._enclosed] = True
+        parts = connected_parts(self._discretization.corners[conducts], len(self.drained))
         sinks = self._seepage.sinks[:, self._discretization.dofs.pressures]
         outlets = self.drained | sinks.any(axis=0)
         return np.isin(parts, parts[outlets])
@@ -64,18 +121,13 @@ class Drainage:
         steady = self.prescribed_pressures(drain_pressures)
         if not drain_pressures.any():
             return steady
-        from scipy.sparse import coo_array
-        from scipy.sparse.linalg import spsolve
-
-        discretization, seepage = self._discretization, self.seepage(state)
-        corners = discretization.corners
-        rows, columns = np.broadcast_arrays(corners[:, :, None], corners[:, None, :])
-        flow = coo_array((seepage.matrix.ravel(), (rows.ravel(), columns.ravel()))).tocsr()
-        # Ground that passes water one way only may leave rows of corners with no outlet.
-        flow.setdiag(flow.diagonal() * (1 + 1e-14) + 1e-300)
-        values = np.zeros(discretization.dofs.count)
-        values[discretization.dofs.pressures] = steady
-        inflow = -seepage.outflows(values, drain_pressures)[discretization.dofs.pressures]
-        if len(free := np.flatnonzero(~self.drained & self.reached())):
-            steady[free] = spsolve(flow[free][:, free].tocsc(), inflow[free])
-        return steady
+        dofs, seepage = self._discretization.dofs, self.seepage(state)
+        values = np.zeros(dofs.count)
+        values[dofs.pressures] = steady
+        return steady + steady_change(
+            seepage.matrix,
+            self._discretization.corners,
+            -seepage.outflows(values, drain_pressures)[dofs.pressures],
+            ~self.drained & self.reached(),
+            [body.corners for body in self.enclosed],
+        )

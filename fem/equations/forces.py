@@ -8,8 +8,12 @@ from clayfem.fem.equations import assembly
 from clayfem.fem.mesh.geometry import integrate_load
 from clayfem.fem.mesh.layout import DISPLACEMENT_DOFS, ELEMENT_DOFS
 from clayfem.fem.mesh.mesh import Mesh
-from clayfem.fem.mesh.shapes import by_shape
+from clayfem.fem.mesh.shapes import SIDES, along_side, by_shape
 from clayfem.fem.state import State
+from clayfem.models.tensors import SHEAR
+
+# Gauss points along a side that a water level may cross.
+SIDE_POINTS, SIDE_WEIGHTS = np.polynomial.legendre.leggauss(64)
 
 
 def internal_forces(discretization: Discretization, state: State, elements: Mask) -> Floats:
@@ -32,10 +36,10 @@ def stress_forces(discretization: Discretization, stress: Floats, elements: Mask
 def gravity_forces(discretization: Discretization, elements: Mask) -> Floats:
     """These elements' effective weight, and the surcharge that lies on them."""
     problem, mesh, geometry = discretization.problem, discretization.mesh, discretization.geometry
-    positions, water = geometry.positions, problem.water
-    weight = np.vstack([water.effective_weight(x, positions[x.elements]) for x in problem.layers])
+    above, below = problem.per_element(problem.water.effective_weights).T * elements
     shapes = by_shape(mesh.is_triangle, lambda shape: shape.quadratic(shape.points))
-    downward = np.einsum("ep,epa->ea", weight * geometry.volumes * elements[:, None], shapes)
+    downward = np.einsum("ep,epa->ea", below[:, None] * geometry.volumes, shapes)
+    downward += (above - below)[:, None] * _volumes_above(discretization, problem.water.table)
     forces = _at_nodes(mesh, downward[..., None] * [0.0, -1.0])
 
     sides = mesh.outline(~problem.is_fill)
@@ -43,6 +47,32 @@ def gravity_forces(discretization: Discretization, elements: Mask) -> Floats:
     if problem.surcharge and len(sides):
         forces += problem.surcharge * integrate_load(mesh, sides, None, problem.axisymmetric)[0]
     return forces
+
+
+def _volumes_above(discretization: Discretization, level: float) -> Floats:
+    """(elements, 8): each node's shape function, integrated over the part above a level.
+
+    In an element that the level cuts, the integral is taken by parts, with the height above the
+    level as the primitive. The sum is then exact, and balances the stresses at rest.
+    """
+    mesh, geometry = discretization.mesh, discretization.geometry
+    heights = np.maximum(geometry.positions[..., 1] - level, 0.0)
+    shapes = by_shape(mesh.is_triangle, lambda shape: shape.quadratic(shape.points))
+    volumes = np.einsum("ep,epa->ea", (heights > 0) * geometry.volumes, shapes)
+    at_nodes = mesh.nodes[mesh.cells, 1] - level
+    cut = np.flatnonzero(np.minimum(at_nodes.max(axis=1), -at_nodes.min(axis=1)) > mesh.round_off)
+    minus_slopes = geometry.strain_matrix[cut, :, SHEAR, ::2]
+    volumes[cut] = np.einsum("ep,epa->ea", (heights * geometry.volumes)[cut], minus_slopes)
+    along, slopes = along_side(SIDE_POINTS)
+    for side in SIDES:
+        nodes = mesh.nodes[mesh.cells[cut][:, side]]
+        points, upward = along @ nodes, -(slopes @ nodes)[..., 0] * SIDE_WEIGHTS
+        if discretization.problem.axisymmetric:
+            upward *= points[..., 0]
+        shares = (upward * np.maximum(points[..., 1] - level, 0.0)) @ along
+        # A triangle's spare slots are its first corner, and all that counts is the node.
+        volumes[cut[:, None], side] += shares
+    return np.asarray(volumes)
 
 
 def construction_forces(discretization: Discretization, absent: frozenset[int]) -> Floats:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from clayfem.core.arrays import Floats
+from clayfem.core.arrays import Floats, Ints
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations import assembly
 from clayfem.fem.equations.domain import ActiveDomain
@@ -16,6 +16,8 @@ from clayfem.fem.problem import Well
 
 # Clay that is squeezed or torn beyond all reason still gives a finite permeability.
 MOST_DECADES = 8.0
+# In m/s. Beside a drain's well resistance, ground as permeable as this has none.
+FREE_DRAINING = 1.0
 
 
 class Seepage:
@@ -24,9 +26,13 @@ class Seepage:
         discretization: Discretization,
         domain: ActiveDomain,
         is_open: Sequence[bool],
+        enclosed: Ints,
         compression: Floats | float = 0.0,
     ) -> None:
-        """`is_open` is for each drain and then each field; `compression` for each element."""
+        """`is_open` is for each drain and then each field; `compression` for each element.
+
+        `enclosed` is the free-draining elements whose pressure is an unknown.
+        """
         problem, geometry = discretization.problem, discretization.geometry
         self._discretization, self._first_field = discretization, len(problem.drains)
         decades = np.clip(
@@ -38,6 +44,7 @@ class Seepage:
             if works and drain.well:
                 self._add_well(drain.well, domain)
 
+        permeability[enclosed] = FREE_DRAINING
         self.matrix = self._darcy.copy() if problem.drain_fields else self._darcy
         self.sinks = np.zeros((len(problem.drain_fields), discretization.dofs.count))
         for number, field in enumerate(problem.drain_fields):

@@ -9,6 +9,7 @@ import numpy as np
 from clayfem.core.arrays import Floats
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.linalg.factorizations import Factorization, factorizations
+from clayfem.fem.linalg.ties import TiedFactorization, Ties
 
 # A factorization costs about this many iterations. A count, not a timer, so runs repeat exactly.
 FACTORIZATION_COST = 14
@@ -38,14 +39,19 @@ class LinearSolver:
         self._discretization = discretization
         self._methods = [cache(make) for make in factorizations(discretization)]
         self._factors: Factorization | None = None
-        self._scale = np.empty(0)
+        self._scale, self._ties = np.empty(0), Ties()
         self._solves = self._iterations = 0
 
     def discard_factors(self) -> None:
         """Make the next solve independent of the earlier ones."""
         self._factors = None
 
-    def solve(self, entries: Floats, load: Floats, tolerance: LinearTolerance) -> Floats:
+    def solve(
+        self, entries: Floats, load: Floats, tolerance: LinearTolerance, ties: Ties | None = None
+    ) -> Floats:
+        """Of unknowns that are tied, the solution holds the leader's value alone."""
+        self._ties = ties or Ties()
+        load = self._ties.gather(load)
         if self._factors is not None and np.array_equal(tolerance.weights == 0, self._scale == 0):
             solution, remaining = self._converge(self._factors, entries, load, tolerance)
             if remaining <= tolerance.norm:
@@ -57,6 +63,8 @@ class LinearSolver:
                 0,
                 0,
             )
+            if ties:
+                self._factors = TiedFactorization(self._factors, self._discretization.pattern, ties)
             self.factorizations += 1
             if self._factors.factorize(entries, tolerance.weights):
                 solution, remaining = self._converge(self._factors, entries, load, tolerance)
@@ -81,9 +89,10 @@ class LinearSolver:
         remaining, count = float(np.linalg.norm(residual)), 0
         while count < FACTORIZATION_COST and remaining > (tolerance.norm if count else 0.0):
             directions[count] = self._scale * factors.solve(rescale * residual[: len(load)])
-            images[count] = tolerance.weighted(
-                self._discretization.pattern.times(entries, directions[count])
+            image = self._discretization.pattern.times(
+                entries, self._ties.spread(directions[count])
             )
+            images[count] = tolerance.weighted(self._ties.gather(image))
             count += 1
             if not _advance(directions[:count], images[:count], solution, residual):
                 break

@@ -4,6 +4,7 @@ import numpy as np
 
 from clayfem.core.arrays import Floats
 from clayfem.fem.equations.biot import Step
+from clayfem.fem.linalg.ties import Ties
 from clayfem.fem.stages.schedule import FlowRegime, LoadInterval, Schedule
 from clayfem.fem.state import State
 
@@ -25,7 +26,7 @@ class LoadPath:
         self._knots = interval.times - interval.times[0] if self.duration else np.array([0.0, 1.0])
         self.flows = interval.regime is FlowRegime.FLOWING
         self.settles = schedule.stage.drained and not schedule.stage.duration
-        self.drainage = drainage = schedule.drainage(interval.times[0])
+        self.drainage = drainage = schedule.drainage(interval)
 
         self.constrained = discretization.supported | drainage.domain.inactive
         self.constrained[list(schedule.displaced_plates.values())] = True
@@ -35,6 +36,7 @@ class LoadPath:
             self.constrained[discretization.dofs.pressures] |= drainage.drained | (
                 interval.regime is FlowRegime.DRAINED
             )
+        self._ties = Ties() if interval.regime is FlowRegime.DRAINED else drainage.ties
         # How far the prescribed values start from where they should be. It is closed along the way.
         self._gap = np.zeros(len(origin))
         if not self.flows:
@@ -55,6 +57,11 @@ class LoadPath:
         marks = [(time - self.start_time, time) for time in inside.tolist()]
         return [*marks, (self.length, self.end_time)]
 
+    def is_asked_for(self, state: State) -> bool:
+        """Whether a state on this path ends the stage, or is at an output time."""
+        is_last = state.ends_interval and self._interval is self._schedule.intervals[-1]
+        return is_last or state.time in self._discretization.problem.output_times
+
     def time_at(self, position: float) -> float:
         return self.start_time + (position if self.duration else 0.0)
 
@@ -70,9 +77,7 @@ class LoadPath:
 
         Permeability is taken from the guess. That keeps the order, and spares the iterations.
         """
-        controls = np.array(
-            [np.interp(position, self._knots, one) for one in self._interval.controls.T]
-        )
+        controls = self._controls(position)
         pressures = controls[: len(self._discretization.problem.loads)].copy()
         pressures[list(self._schedule.displaced_plates)] = 0.0
         first, last = self._schedule.body_forces
@@ -85,12 +90,24 @@ class LoadPath:
             constrained=self.constrained,
             prescribed_values=self._prescribed_values(start, controls)
             + (1 - position / self.length) * self._gap,
+            ties=self._ties,
             seepage=self.drainage.seepage(start, guess),
             drain_pressures=controls[len(pressures) : -1],
             duration=size if self.duration else size * instant,
             settling=size / (self.length - position + size) if self.settles and size else 0.0,
             flow_weight=size * (1 + ratio) / (1 + 2 * ratio) if self.flows else 0.0,
             flow_carry=ratio**2 / (1 + 2 * ratio) if self.flows else 0.0,
+        )
+
+    def steady_pressures(self, state: State) -> Floats:
+        """Those that a state on this path would tend to, if the drains stayed as they are."""
+        controls = self._controls(state.time - self.start_time)
+        loads = len(self._discretization.problem.loads)
+        return self.drainage.steady_pressures(state, controls[loads:-1])
+
+    def _controls(self, position: float) -> Floats:
+        return np.array(
+            [np.interp(position, self._knots, one) for one in self._interval.controls.T]
         )
 
     def _prescribed_values(self, state: State, controls: Floats) -> Floats:

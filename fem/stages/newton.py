@@ -194,7 +194,7 @@ class Newton:
         if soft.mean() > MOST_SOFT or (soft & ~self._soft_in_factors).mean() > MOST_NEWLY_SOFT:
             self.linear.discard_factors()
         try:
-            direction = self.linear.solve(entries, load, goal)
+            direction = self.linear.solve(entries, load, goal, equations.step.ties)
         except SingularMatrixError:
             raise _failure(equations, trial, "the equations have no solution") from None
         if self.linear.factorizations > factorizations:

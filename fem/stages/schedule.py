@@ -9,6 +9,7 @@ import numpy as np
 from clayfem.core.arrays import Floats
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations.drainage import Drainage
+from clayfem.fem.problem import DrainSetting
 from clayfem.fem.stages.construction import change_domain, final_body_forces
 from clayfem.fem.state import State
 
@@ -40,7 +41,7 @@ class Schedule:
             final_body_forces(discretization, self.start.absent),
         )
         self._settings = problem.settings(number + 1)
-        self._drainages: dict[tuple[bool, ...], Drainage] = {}
+        self._drainages: dict[tuple[DrainSetting, ...], Drainage] = {}
 
         latest = {k: v for stage in problem.stages[: number + 1] for k, v in stage.targets.items()}
         self.displaced_plates = {  # the unknown of each plate that is held at a settlement
@@ -55,21 +56,26 @@ class Schedule:
         self.loading_time = min(max(curve[-1][0] for curve in curves), self.stage.duration)
         self.intervals = self._intervals(curves)
 
-    def drainage(self, elapsed: float) -> Drainage:
-        """As it is just after this time in the stage."""
-        waits = [0.0] * len(self.discretization.problem.drains) + self._installations()
-        is_open = tuple(
-            setting.is_open and wait <= elapsed
-            for setting, wait in zip(self._settings, waits, strict=True)
-        )
-        if is_open not in self._drainages:
-            self._drainages[is_open] = Drainage(self.discretization, self.start.absent, is_open)
-        return self._drainages[is_open]
+    def drainage(self, interval: LoadInterval) -> Drainage:
+        loads = len(self.discretization.problem.loads)
+        return self._drainage(interval.times[0], interval.controls[:, loads:-1].min(axis=0))
 
     def final_pressures(self) -> Floats:
         """The pore pressures that the stage tends to."""
         pressures = np.array([setting.pressure for setting in self._settings])
-        return self.drainage(self.stage.duration).steady_pressures(self.start, pressures)
+        drainage = self._drainage(self.stage.duration, pressures)
+        return drainage.steady_pressures(self.start, pressures)
+
+    def _drainage(self, elapsed: float, pressures: Floats) -> Drainage:
+        """As it is just after this time in the stage."""
+        waits = [0.0] * len(self.discretization.problem.drains) + self._installations()
+        settings = tuple(
+            DrainSetting(setting.is_open and wait <= elapsed, float(np.sign(pressure)))
+            for setting, wait, pressure in zip(self._settings, waits, pressures, strict=True)
+        )
+        if settings not in self._drainages:
+            self._drainages[settings] = Drainage(self.discretization, self.start.absent, settings)
+        return self._drainages[settings]
 
     def _installations(self) -> list[float]:
         """When each field is installed, within the stage. Round-off off an end is at that end."""

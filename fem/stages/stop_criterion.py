@@ -14,6 +14,9 @@ class StopCriterion:
         U = 1 - mean |p - long-term p| / (that mean when the stage's loading was complete)
 
     The means are over the volume that is watched, or they are the values at a probe.
+
+    A pressure above the long-term one is reached when the highest has fallen to it, and no suction
+    lies further than that below its own long-term value. One below it is the mirror image.
     """
 
     def __init__(
@@ -29,23 +32,25 @@ class StopCriterion:
             volumes = discretization.node_volumes(watched)
             self.corners = until.corners[volumes[until.corners] > 0]
             self._weights = volumes[self.corners] / volumes[self.corners].sum()
-
-    @property
-    def in_the_long_term(self) -> float:
-        return self._measure(self._final)
+        ends = self._watched(final)
+        self.long_term_range = float(ends.min()), float(ends.max())
+        self.is_rising = until.pressure is not None and until.pressure < ends.min()
+        self._sign = -1.0 if self.is_rising else 1.0
 
     def measure(self, values: Floats) -> float:
         """What has to fall, in kPa."""
-        return self._measure(values[self._pressures])
+        pressures = values[self._pressures]
+        if self._until.consolidation is not None:
+            return float(self._weights @ np.abs(pressures - self._final)[self.corners])
+        now, final = (self._sign * self._watched(own) for own in (pressures, self._final))
+        return float(max(now.max(), final.max() + (final - now).max()))
 
     def threshold(self, measure_when_loaded: float) -> float:
         """What the measure must fall to, from what it was when the loading was complete."""
         if self._until.consolidation is None:
-            return self._until.pressure or 0.0
+            return self._sign * (self._until.pressure or 0.0)
         return (1 - self._until.consolidation) * measure_when_loaded
 
-    def _measure(self, pressures: Floats) -> float:
+    def _watched(self, pressures: Floats) -> Floats:
         own = pressures[self.corners]
-        if self._until.consolidation is not None:
-            return float(self._weights @ np.abs(own - self._final[self.corners]))
-        return float(self._weights @ own if self._until.probe else own.max())
+        return np.atleast_1d(self._weights @ own) if self._until.probe or not len(own) else own

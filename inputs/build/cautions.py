@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from clayfem.fem.checks.drainage import outlet_conflicts
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.problem import Problem
 
@@ -13,6 +14,7 @@ def cautions(discretization: Discretization) -> Iterator[str]:
     yield from free_surfaces(problem)
     yield from _construction(problem)
     yield from _drained_creep(problem)
+    yield from outlet_conflicts(discretization)
     named = {name for stage in problem.stages for name in stage.targets}
     for load in problem.loads:
         if load.name not in named:

@@ -66,7 +66,8 @@ class UntilTable(InputTable):
         None, gt=0, lt=1, description="the degree of consolidation to reach, by pore pressure"
     )
     excess_pore_pressure: Stress | None = Field(
-        None, description="the value to which the highest excess pore pressure is to fall"
+        None,
+        description="the value to which the highest excess pore pressure, or suction, is to decay",
     )
     probe: Name | None = Field(None, description="check only this probe")
     r: Range | None = Field(None, description="check only this part of the ground")
@@ -84,7 +85,10 @@ class UntilTable(InputTable):
 class StageTable(InputTable):
     name: Name | None = Field(None, description="its label in the history")
     duration: Duration = Field(
-        0.0, description="0 is instant and undrained; with until, the longest that it may take"
+        0.0,
+        description="0 is instant and undrained; with until, the longest that it may take; "
+        "needed unless the stage is drained, waits or follows a table",
+        json_schema_extra=lambda schema: schema.__delitem__("default"),
     )
     ramp: Duration | None = Field(
         None, description="the time that its changes take; by default the duration, or 0 with until"

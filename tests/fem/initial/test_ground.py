@@ -13,6 +13,7 @@ from sites import (
     DAY,
     ELASTIC,
     MODULUS,
+    SAND,
     history,
     last_state,
     refusal,
@@ -33,6 +34,35 @@ def test_stresses_at_rest_follow_the_water_table(table, effective, pore):
     assert rows["base.sigma_v_eff_kPa"] == pytest.approx(effective)
     assert rows["base.p_total_kPa"] - rows["base.p_eff_kPa"] == pytest.approx(pore, abs=1e-9)
     assert not rows["top.settlement_m"].any()
+
+
+@pytest.mark.parametrize("table", [0.3, 1.0, 2.9])
+@pytest.mark.parametrize("geometry", ["axisymmetric", "plane-strain"])
+def test_a_water_level_inside_a_lift_gets_its_exact_weight(table, geometry):
+    lift = {"name": "bank", "material": "sand", "thickness": 3.0, "radius": 10, "slope": 2}
+    tables = {"fill": [lift], "water": {"table": table}, "geometry": geometry}
+    problem = site(
+        ELASTIC, {"drained": True, "place": "bank"}, radius=12.0, divisions=[6, 2], **tables
+    )
+    problem["material"]["sand"] = SAND | {"moist_unit_weight": 18}
+    discretization, state = last_state(problem)
+
+    def area(z):  # per radian in axisymmetry
+        return (10 - 2 * z) ** 2 / 2 if geometry == "axisymmetric" else 10 - 2 * z
+
+    weight = (20 - 9.81) * quad(area, 0, table)[0] + 18 * quad(area, table, 3)[0]
+    reactions = state.residual @ (discretization.supported & discretization.dofs.is_vertical)
+    assert reactions == pytest.approx(weight, rel=1e-4)
+
+
+@pytest.mark.parametrize("table", [-0.3, -0.55, -0.9])
+def test_a_water_level_inside_dug_ground_of_a_mesh_file_gets_its_exact_weight(tmp_path, table):
+    tables = slope_file(tmp_path, 0.0) | {"zone": [{"name": "cut", "z": [-1.6, 0]}], "load": []}
+    soil, stage = ELASTIC | {"moist_unit_weight": 16}, {"drained": True, "remove": "cut"}
+    probe = [{"name": "floor", "at": [5, -1.6]}]
+    rows = history(site(soil, stage, water={"table": table}, probe=probe, **tables))
+    dug = -16 * table + 8 * (1.6 + table)
+    assert rows["floor.settlement_m"][-1] == pytest.approx(-dug * 2.4 / MODULUS, rel=1e-6)
 
 
 def test_a_free_draining_layer_settles_at_once_and_drains_the_clay():
