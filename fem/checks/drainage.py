@@ -102,7 +102,7 @@ def drainage_doubts(
             "boundary is sealed unless an open [[drain]] names it, and so is a surface that "
             "digging or the removal of fill lays bare. Add a drain, unless that is meant.",
         )
-    lost = abs(discretization.domain(state.absent).volume_loss @ state.values)
+    lost = abs(float(drainage.domain.volume_loss @ state.values))
     enough = max(OF_WATER_LOST * lost, OF_WATER_AT_STAKE * state.balance.water_scale)
     early = _lost_at_once(discretization, drainage, excess - path.steady_pressures(state), moduli)
     if early.sum() > enough > 0:

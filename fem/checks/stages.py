@@ -111,11 +111,11 @@ def _check_free_draining(
         }
         if len(touching) > 1:
             first, second, *_ = touching.values()
+            where = point_text(problem.mesh.nodes[body.corners[0]])
             raise ParameterError(
                 key,
                 f'the drains "{first}" and "{second}" hold different pressures in the '
-                f"free-draining ground at {point_text(problem.mesh.nodes[body.corners[0]])}. Close one, "
-                "or give that ground a permeability.",
+                f"free-draining ground at {where}. Close one, or give that ground a permeability.",
             )
 
 

@@ -109,7 +109,7 @@ class Drainage:
 
     def reached(self) -> Mask:
         """The corners from which water finds a way out."""
-        conducts = self._seepage.matrix.any(axis=(1, 2))
+        conducts = np.asarray(self._seepage.matrix.any(axis=(1, 2)))
         conducts[self._enclosed] = True
         parts = connected_parts(self._discretization.corners[conducts], len(self.drained))
         sinks = self._seepage.sinks[:, self._discretization.dofs.pressures]

@@ -43,16 +43,25 @@ def random_site(seed):
         "fill": [{"name": "lift", "material": "fill", "thickness": 0.5, "radius": 4, "slope": 4}],
         "drain": drains,
         "drain_field": fields,
-        "load": [{"name": "pad", "on": "top", "r": [0, 2]}, {"name": "yard", "on": "top", "r": [0, 6]}],
+        "load": [
+            {"name": "pad", "on": "top", "r": [0, 2]},
+            {"name": "yard", "on": "top", "r": [0, 6]},
+        ],
         "probe": [{"name": name, "at": at} for name, at in PROBES.items()],
         "stage": [
             {"name": "instant", "duration": 0, "loads": {"yard": chance.uniform(2, 8)}},
             {"name": "ramp", "duration": 40 * DAY, "loads": {"pad": 10}, "drains": vacuum},
-            {"name": "build", "duration": 200 * DAY, "ramp": 9 * DAY, "place": "lift", "remove": "pit"},
+            {
+                "name": "build",
+                "duration": 200 * DAY,
+                "ramp": 9 * DAY,
+                "place": "lift",
+                "remove": "pit",
+            },
             {"name": "end", "drained": True},
         ],
         "output": {"fields": False, "report": False},
-    }  # fmt: skip
+    }
 
 
 def assert_same(one, other, tolerance):
@@ -61,9 +70,14 @@ def assert_same(one, other, tolerance):
     runs = history(one), history(other)
     for quantity in ("settlement_m", "excess_pore_pressure_kPa"):
         first, second = (
-            np.array([[rows[f"{at}.{quantity}"][rows["stage"] == end][-1] for at in PROBES] for end in ends])
+            np.array(
+                [
+                    [rows[f"{at}.{quantity}"][rows["stage"] == end][-1] for at in PROBES]
+                    for end in ends
+                ]
+            )
             for rows in runs
-        )  # fmt: skip
+        )
         assert np.abs(first - second).max() < tolerance * np.abs(first).max()
 
 
@@ -89,7 +103,10 @@ def test_free_draining_equals_a_very_high_permeability(seed):
 def test_a_stage_split_in_two_equals_the_whole(seed):
     problem, share = random_site(seed), np.random.default_rng(seed).uniform(0.1, 0.9)
     instant, ramp, build, end = problem["stage"]
-    part = {key: {name: share * value for name, value in ramp[key].items()} for key in ("loads", "drains")}  # fmt: skip
+    part = {
+        key: {name: share * value for name, value in ramp[key].items()}
+        for key in ("loads", "drains")
+    }
     wait = (1 - share) * build["duration"]
     stages = [
         {"duration": 0, "loads": {"yard": share * instant["loads"]["yard"]}},
