@@ -49,7 +49,7 @@ class Reduction:
                     folder.write_text(name, text)
                 figure = chart_figure(*findings.charts, columns=min(len(findings.charts), 2))
                 with folder.writing(PICTURE) as path:
-                    save_figure(figure, path, dpi=110)
+                    summary["warnings"] += save_figure(figure, path, dpi=110)
                 folder.write_summary(summary)
         return Results(columns, summary, folder=folder.path if folder else None)
 

@@ -85,6 +85,7 @@ def read_case(
         discretization = Discretization(problem)
     doubts = (*unit_slips(file, problem, document.data), *cautions(discretization))
     warnings = (*layers.warnings, *conditions.warnings, *doubts)
+    warnings += tuple(text for gauge in measurements for text in gauge.warnings)
     return Case(document, file, discretization, warnings, measurements)
 
 

@@ -1,21 +1,34 @@
-"""A column of dates, in their usual spellings."""
+"""Dates, in their usual spellings. Nothing depends on the machine's zone or on today's date."""
 
 import re
-import warnings
 from collections.abc import Sequence
-from datetime import UTC, datetime, timedelta
+from contextlib import suppress
+from datetime import datetime, timedelta, timezone
+from functools import lru_cache
 from typing import Literal
 
 from clayfem.inputs.text.cells import DATE, is_gap
 
-DateOrder = Literal["day-first", "month-first"]
+DateOrder = Literal["day-first", "month-first", "year-first"]
 
 # 20240315; or 45366, a spreadsheet's count of days, in a cell that has lost its format.
 COMPACT_DATE = re.compile(r"(?:19|20)\d{6}|([2-6]\d{4}(?:[.,]\d+)?)")
+SERIAL_EPOCH = datetime(1899, 12, 30)
 _ERAS = {"r": 2018, "令和": 2018, "h": 1988, "平成": 1988, "s": 1925, "昭和": 1925}
-_ERA = re.compile(rf"({'|'.join(_ERAS)})(\d\d?|元)(?=[-/.年])", re.IGNORECASE)
-_YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)[-/.] ?(\d{4}|\d\d)(?!\d)")
-_KANJI = str.maketrans({"年": "-", "月": "-", "日": " ", "時": ":", "分": ":", "秒": ""})
+_MONTHS = "january february march april may june july august september october november december"
+# Hours east of Greenwich. Names that stand for two zones, such as CST, IST and BST, are left out.
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2}
+_ZONES |= {"eest": 3, "hkt": 8, "sgt": 8, "jst": 9, "kst": 9}
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+]\d\d:\d\d)?)?")
+_TIME_OF_DAY = re.compile(r"(?:T|,? )(?=\d\d?[:時])", re.IGNORECASE)
+_CLOCK = re.compile(
+    r"(\d\d?)[:時](?:(\d\d?)(?:[:分](\d\d?(?:[.,]\d+)?)秒?|分)?)? ?(?:([ap])\.?m\.?)? ?(.*)"
+)
+_OFFSET = re.compile(r"\(?(?:gmt|utc)? ?([-+])(\d\d?)(?::?([0-5]\d))?\)?(?: \(?[a-z ]+\)?)?")
+_NO_DATE = "is not a date. Write it as in 2024-03-15 14:30."
+_NO_YEAR = "may have its year first or last. Write all four digits."
+
+Fields = tuple[str, str, str]  # as they are written, but with the day before a month's name
 
 
 class DateError(ValueError):
@@ -24,34 +37,97 @@ class DateError(ValueError):
         self.row = row
 
 
-def parse_dates(cells: Sequence[str], order: DateOrder | None) -> list[datetime | None]:
-    """None stands for a gap. Times that state their zone are brought to UTC."""
-    day_first = (order or _order(cells)) == "day-first"
-    dates: list[datetime | None] = []
+def parse_dates(
+    cells: Sequence[str],
+    order: DateOrder | None = None,
+    near: datetime | None = None,
+    epoch: datetime = SERIAL_EPOCH,
+) -> list[datetime | None]:
+    """None stands for a gap. `near` is a date that tells what a year of two digits means."""
+    dates: list[datetime | None] = [None] * len(cells)
+    # A logger repeats each day many times, so a day is read once.
+    days: dict[str, list[tuple[int, str]]] = {}
     for row, cell in enumerate(cells):
         try:
-            dates.append(None if is_gap(cell) else _parse(cell, day_first))
-        except (ValueError, ArithmeticError, Warning):
-            raise DateError(row, "is not a date. Write it as in 2024-03-15 14:30.") from None
-    zoned = [bool(date.tzinfo) for date in dates if date]
-    if any(zoned) and not all(zoned):
+            if _ISO.fullmatch(cell) and "24:" not in cell[11:14]:
+                dates[row] = datetime.fromisoformat(cell)
+            elif compact := COMPACT_DATE.fullmatch(cell):
+                serial = timedelta(days=float(cell.replace(",", "."))) if compact[1] else None
+                dates[row] = epoch + serial if serial else datetime.fromisoformat(cell)
+            elif not is_gap(cell):
+                day, *rest = _TIME_OF_DAY.split(cell, maxsplit=1)
+                days.setdefault(day, []).append((row, "".join(rest)))
+        except ValueError:
+            raise DateError(row, _NO_DATE) from None
+    written = {rows[0][0]: _fields(day, rows[0][0]) for day, rows in days.items()}
+    order = order or _order(written, near)
+    for rows, fields in zip(days.values(), written.values(), strict=True):
+        row = rows[0][0]
+        try:
+            midnight = _day(fields, order, near)
+            for row, clock in rows:
+                since, zone = _clock(clock)
+                dates[row] = (midnight.replace(tzinfo=zone) if zone else midnight) + since
+        except LookupError:
+            raise DateError(row, "has an unknown time zone. Write it as in +09:00.") from None
+        except (ValueError, OverflowError):
+            raise DateError(row, _NO_DATE) from None
+    if len({date.tzinfo is None for date in dates if date}) > 1:
         row = next(row for row, date in enumerate(dates) if date and not date.tzinfo)
         raise DateError(row, "has no time zone, and other rows have. Give all or none a zone.")
-    return [date and date.replace(tzinfo=None) for date in dates]
+    return dates
 
 
-def _order(cells: Sequence[str]) -> DateOrder:
-    found = [(row, match) for row, cell in enumerate(cells) if (match := _YEAR_LAST.match(cell))]
-    short = [(row, match) for row, match in found if len(match[4]) == 2]
+def seconds_since(start: datetime, dates: Sequence[datetime | None]) -> list[float]:
+    """A gap is NaN. Where only one side states a zone, both are by that clock."""
+    first = next(filter(None, dates), start)
+    if not first.tzinfo:
+        start = start.replace(tzinfo=None)
+    elif not start.tzinfo:
+        # Summer time may come and go, so the nearest date tells the zone.
+        zones = {date.tzinfo for date in dates if date}
+        if len(zones) > 1:
+            first = min(filter(None, dates), key=lambda one: abs(one.replace(tzinfo=None) - start))
+        start = start.replace(tzinfo=first.tzinfo)
+    return [(date - start).total_seconds() if date else float("nan") for date in dates]
+
+
+def _fields(day: str, row: int) -> Fields:
+    if not DATE.fullmatch(day):
+        raise DateError(row, _NO_DATE)
+    day = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)\w*|(?<=\d)(st|nd|rd|th)", "", day.lower())
+    if era := re.match(rf",? ?({'|'.join(_ERAS)})(\d+|元)", day):
+        day = f"{_ERAS[era[1]] + int(era[2].replace('元', '1'))}{day[era.end() :]}"
+    first, middle, last = re.findall(r"\d+|[a-z]+", day)
+    if first.isalpha():
+        return middle, first, last
+    # The separators tell the order of 24年3月15日 and of 1.2.2024.
+    if "年" in day:
+        return f"{first}年", middle, last
+    return f"{first}." if f"{first}." in day and middle.isdigit() else first, middle, last
+
+
+def _is_year(field: str) -> bool:
+    return len(field.rstrip(".")) > 2 or field.endswith("年")
+
+
+def _order(written: dict[int, Fields], near: datetime | None) -> DateOrder:
+    unsure = {row: fields for row, fields in written.items() if not _is_year(fields[0])}
+    short = {row: fields for row, fields in unsure.items() if not _is_year(fields[2])}
     # Of 24/03/15, the year is the end that changes less often.
-    if short and len({match[1] for _, match in short}) <= len({match[4] for _, match in short}):
-        raise DateError(short[0][0], "may have its year first or last. Write all four digits.")
-    if any(int(match[3]) > 12 for _, match in found):
+    firsts, lasts = ({fields[end] for fields in short.values()} for end in (0, 2))
+    if short and all(fields[1].isalpha() for fields in short.values()):
+        if len(firsts) <= len(lasts) or max(map(int, firsts)) > 31:
+            return _order_by_sense(short, near, is_even=len(firsts) == len(lasts))
+    elif short and len(firsts) <= len(lasts):
+        raise DateError(min(short), _NO_YEAR)
+    numeric = {row: fields for row, fields in unsure.items() if fields[1].isdigit()}
+    if any(int(middle) > 12 for _, middle, _ in numeric.values()):
         return "month-first"
-    if any(int(match[1]) > 12 or match[2] == "." for _, match in found):
+    if any(first.endswith(".") or int(first) > 12 for first, _, _ in numeric.values()):
         return "day-first"
-    for row, match in found:
-        if int(match[1]) != int(match[3]):
+    for row, (first, middle, _) in numeric.items():
+        if int(first) != int(middle):
             raise DateError(
                 row,
                 "may have its day or its month first, and no other row tells. "
@@ -60,27 +136,58 @@ def _order(cells: Sequence[str]) -> DateOrder:
     return "day-first"
 
 
-def _parse(cell: str, day_first: bool) -> datetime:
-    compact = COMPACT_DATE.fullmatch(cell)
-    if not (compact or DATE.fullmatch(cell)):
-        raise ValueError(cell)
-    if compact and compact[1]:
-        return datetime(1899, 12, 30) + timedelta(days=float(cell.replace(",", ".")))
-    if era := _ERA.match(cell):
-        cell = f"{_ERAS[era[1].lower()] + int(era[2].replace('元', '1'))}{cell[era.end() :]}"
-    elif last := _YEAR_LAST.match(cell):
-        day, month = (last[1], last[3]) if day_first else (last[3], last[1])
-        year = int(last[4]) + (0 if len(last[4]) == 4 else 1900 if int(last[4]) > 68 else 2000)
-        cell = f"{year}-{month:0>2}-{day:0>2}{cell[last.end() :]}"
-    cell = cell.translate(_KANJI).replace("- ", "-").strip(": ")
-    try:
-        date = datetime.fromisoformat(cell)
-    except ValueError:
-        from dateutil import parser
+def _order_by_sense(short: dict[int, Fields], near: datetime | None, is_even: bool) -> DateOrder:
+    """Of 24-Apr-05: the order that gives dates at all, dates near the start, or rising dates."""
+    readings: dict[DateOrder, list[datetime]] = {}
+    for order in ("day-first", "year-first"):
+        with suppress(ValueError):
+            readings[order] = [_day(fields, order, near) for fields in short.values()]
+    if len(readings) < 2:
+        return next(iter(readings), "day-first")
+    if near:
+        start = near.replace(tzinfo=None)
+        return min(readings, key=lambda order: max(abs(day - start) for day in readings[order]))
+    rising = [order for order, days in readings.items() if days == sorted(days)]
+    if len(rising) != 1 and not is_even:
+        raise DateError(min(short), _NO_YEAR)
+    return "day-first" if is_even else rising[0]
 
-        # The parser would swap an impossible month with the day.
-        if (parts := re.match(r"\d{4}\D+(\d+)\D", cell)) and int(parts[1]) > 12:
-            raise
-        with warnings.catch_warnings(action="error"):
-            date = parser.parse(cell)
-    return date.astimezone(UTC) if date.tzinfo else date
+
+def _day(fields: Fields, order: DateOrder, near: datetime | None) -> datetime:
+    day, month, year = fields
+    if _is_year(day) or (order == "year-first" and not _is_year(year)):
+        year, day = day, year
+    elif order == "month-first" and month.isdigit():
+        day, month = month, day
+    elif order == "year-first" and month.isdigit():
+        raise ValueError(year)
+    if month.isalpha():
+        month = str([name.startswith(month) for name in _MONTHS.split()].index(True) + 1)
+    year, month, day = (field.rstrip(".年") for field in (year, month, day))
+    if len(year) == 3:
+        raise ValueError(year)
+    earliest = near.year - 25 if near else 1969
+    full = int(year) if len(year) == 4 else earliest + (int(year) - earliest) % 100
+    return datetime(full, int(month), int(day))
+
+
+@lru_cache(maxsize=100_000)
+def _clock(text: str) -> tuple[timedelta, timezone | None]:
+    """The time since midnight, and its zone. Raises LookupError for a zone that is not known."""
+    if not (match := _CLOCK.fullmatch(text.lower() or "0:00")):
+        raise ValueError(text)
+    hour, minute, second = (float((part or "0").replace(",", ".")) for part in match.group(1, 2, 3))
+    if (hour, minute, second) > (24, 0, 0) or max(minute, second) >= 60:
+        raise ValueError(text)
+    if match[4] == "a" and hour > 12:
+        raise ValueError(text)
+    hour = hour % 12 + 12 * (match[4] == "p") if match[4] else hour
+    since = timedelta(hours=hour, minutes=minute, seconds=second)
+    if not match[5]:
+        return since, None
+    if offset := _OFFSET.fullmatch(match[5]):
+        east = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        return since, timezone(east if offset[1] == "+" else -east)
+    if not match[5].strip("()")[:1].isalpha():
+        raise ValueError(text)
+    return since, timezone(timedelta(hours=_ZONES[match[5].strip("()")]))

@@ -77,7 +77,9 @@ def _first_reading(rows: list[Row], source: str) -> int:
                 start = next(later for later in alike if later > index)
     for index in reversed(range(start)):
         cells = rows[index].cells
-        if rows[index].comment:
+        # A remark may stand among the first readings.
+        is_remark = len(cells) == 1 and not patterns[index] and usual[0] == 0 < usual[-1]
+        if rows[index].comment or (is_remark and index and _is_reading(patterns[index - 1], usual)):
             continue
         worded = [i for i in usual if i < len(cells) and cells[i][:1].isalpha()]
         if not set(patterns[index]) & set(usual):
@@ -93,6 +95,10 @@ def _first_reading(rows: list[Row], source: str) -> int:
             break
         start = index
     return start
+
+
+def _is_reading(pattern: tuple[int, ...], usual: tuple[int, ...]) -> bool:
+    return len(pattern) > 1 and pattern[0] == usual[0] and set(pattern) <= set(usual)
 
 
 def _is_header(row: Row, width: int, separator: str) -> bool:

@@ -1,7 +1,7 @@
 """A gauge's column of readings, brought to the units and signs of the history."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,7 +16,8 @@ from clayfem.inputs.text.document import Document
 from clayfem.inputs.text.units import convert, is_known_unit
 
 if TYPE_CHECKING:
-    from clayfem.inputs.tabular.table import DataColumn, DataTable
+    from clayfem.inputs.tabular.column import DataColumn
+    from clayfem.inputs.tabular.table import DataTable
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class GaugeSeries:
     accuracy: float | None
     path: Path  # of its table
     relative_accuracy: float | None = None  # a share of each reading, in place of accuracy
+    warnings: tuple[str, ...] = ()
 
 
 def read_measurements(
@@ -56,6 +58,13 @@ def read_measurements(
             tables[path] = read_table(path)
         try:
             measurement = _measurement(entry, path, tables[path], place, water_unit_weight)
+            others = [one.column for one in entries if document.beside(one.file) == path]
+            if lines := _lines_left_out(tables[path], entry.column, others):
+                warning = (
+                    f"{key}: rows of {entry.file} with no reading that can be used are left out: "
+                    f"{len(lines)}, the first on line {lines[0]}. Fill them in, or remove them."
+                )
+                measurement = replace(measurement, warnings=(warning,))
         except ParameterError as error:
             raise ParameterError(f"{key}.{error.key}", error.text) from None
         if found.setdefault(measurement.name, measurement) is not measurement:
@@ -65,10 +74,22 @@ def read_measurements(
     return tuple(found.values())
 
 
+def _lines_left_out(table: "DataTable", own: str, gauges: list[str]) -> list[int]:
+    """Gauges that share a table may be read on different days, and leave empty cells between."""
+    column, columns = table.column(own), [table.column(key) for key in gauges]
+    gaps = [
+        column.lines[row]
+        for row in np.flatnonzero(np.isnan(column.numbers()))
+        if column.cells[row] or not any(other.cells[row] for other in columns)
+    ]
+    return sorted([*gaps, *table.skipped])
+
+
 def _measurement(
     entry: MeasuredTable, path: Path, table: "DataTable", place: str, water_unit_weight: float
 ) -> GaugeSeries:
     wanted, column = QUANTITIES[entry.kind][entry.quantity], table.column(entry.column)
+    column.check_saved()
     unit = entry.unit or column.unit
     # A piezometer is often read as a head of water.
     head = water_unit_weight if entry.quantity == "excess_pore_pressure" else None
@@ -141,6 +162,8 @@ def _times(entry: MeasuredTable, table: "DataTable", readings: "DataColumn") -> 
         clocks = (clocks or elapsed) if wants_dates else (elapsed or clocks)
         clocks = clocks or table.matching(r"time|elapsed|時間|経過")
         if len(clocks) != 1:
+            for column in table.columns:
+                column.check_saved()
             labels = ", ".join(f'"{column.label}"' for column in table.columns[:20])
             raise ParameterError("time", f"missing. Name the column of times, among {labels}.")
         clock = clocks[0]
@@ -148,6 +171,7 @@ def _times(entry: MeasuredTable, table: "DataTable", readings: "DataColumn") -> 
         raise ParameterError(
             "column", f'"{clock.label}" holds the times. Name the gauge\'s column.'
         )
+    clock.check_filled()
     if clock.is_dates:
         if not isinstance(entry.start, datetime):
             raise ParameterError(
@@ -155,8 +179,6 @@ def _times(entry: MeasuredTable, table: "DataTable", readings: "DataColumn") -> 
                 f'"{clock.label}" holds dates. Give the date at which the first stage begins, as '
                 "in start = 2024-04-01.",
             )
-        if entry.start.tzinfo:
-            raise ParameterError("start", "it has a time zone. Give it by the table's own clock.")
         return clock.seconds(start=entry.start, order=entry.date_order)
     if isinstance(entry.start, datetime):
         raise ParameterError(

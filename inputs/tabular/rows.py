@@ -1,20 +1,17 @@
-"""A text file or a workbook as rows of cells."""
+"""Rows of cells, and delimited text as such rows."""
 
 import csv
-import io
 import re
-import warnings
-import zipfile
-from collections.abc import Iterable, Iterator
-from datetime import timedelta
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import datetime
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from clayfem.core.errors import InputError
-from clayfem.core.parameters import suggestion
-from clayfem.inputs.limits import MAX_FILE_BYTES, MAX_TABLE_CELLS
+from clayfem.inputs.limits import MAX_TABLE_CELLS
+from clayfem.inputs.tabular.dates import SERIAL_EPOCH
 from clayfem.inputs.text.cells import is_value, plain
-from clayfem.inputs.text.decoding import decode, read_bytes
+from clayfem.inputs.text.decoding import decode
 
 COMMENT = ("#", "!", "//", "% ")
 SPACES = " "
@@ -27,6 +24,7 @@ _WORD = re.compile(
 )
 _TWO_NUMBERS = re.compile(r"\d\s+[-+]?\d+$")
 _LONGEST_LINE = 100_000
+_FILLED_LINE = re.compile(r"^[\t ,;|\"#!/%]*+[^\s].*", re.MULTILINE)
 _LONGEST_WORD = re.compile(r"\S{200}")
 
 
@@ -34,6 +32,13 @@ class Row(NamedTuple):
     line: int
     cells: list[str]  # stripped, and without the empty ones at the end
     comment: bool = False
+
+
+class Grid(NamedTuple):
+    rows: list[Row]  # those that are not empty
+    separator: str
+    epoch: datetime = SERIAL_EPOCH  # day 0 of a spreadsheet's dates
+    unsaved: Mapping[tuple[int, int], str] = {}  # formulas with no value, by line and cell
 
 
 def split_sheet(path: Path) -> tuple[Path, str]:
@@ -44,22 +49,26 @@ def split_sheet(path: Path) -> tuple[Path, str]:
     )
 
 
-def read_rows(path: Path) -> tuple[list[Row], str]:
-    """The rows that are not empty, and their separator. "book.xlsx#Name" names a sheet."""
-    path, sheet = split_sheet(path)
-    raw = read_bytes(path)
-    if raw.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: it is an old or locked Excel workbook. Save it as xlsx or CSV.")
-    if raw.startswith(b"PK\x03\x04"):
-        return _workbook_rows(raw, path, sheet), ""
-    lines = plain(decode(raw, str(path))).split("\n")
+def read_delimited(raw: bytes, path: Path) -> Grid:
+    text = plain(decode(raw, str(path)))
+    if len(text) > 10 * _LONGEST_LINE:
+        # The first rows tell the width, so a table that is too large need not be parsed.
+        head = _grid(text[: 2 * _LONGEST_LINE].rpartition("\n")[0], path)
+        width = max((len(row.cells) for row in head.rows), default=0)
+        if width * text.count("\n") > MAX_TABLE_CELLS:
+            check_cell_count(width * sum(1 for _ in _FILLED_LINE.finditer(text)), path)
+    return _grid(text, path)
+
+
+def _grid(text: str, path: Path) -> Grid:
+    lines = text.split("\n")
     if max(map(len, lines)) > _LONGEST_LINE:
         raise InputError(f"{path}: a line has over {_LONGEST_LINE:,} characters. Is it a table?")
     separator = _separator(lines)
-    return _collect(_text_rows(lines, separator), path), separator
+    return Grid(collect(_text_rows(lines, separator), path), separator)
 
 
-def _collect(rows: Iterable[Row], path: Path) -> list[Row]:
+def collect(rows: Iterable[Row], path: Path) -> list[Row]:
     kept, width = [], 0
     for row in rows:
         while row.cells and not row.cells[-1]:
@@ -67,11 +76,15 @@ def _collect(rows: Iterable[Row], path: Path) -> list[Row]:
         if row.cells:
             kept.append(row)
             width = max(width, len(row.cells))
-        if width * len(kept) > MAX_TABLE_CELLS:
-            raise InputError(
-                f"{path}: it has over {MAX_TABLE_CELLS:,} cells, the limit. Split it or thin it."
-            )
+        check_cell_count(width * len(kept), path)
     return kept
+
+
+def check_cell_count(count: int, path: Path) -> None:
+    if count > MAX_TABLE_CELLS:
+        raise InputError(
+            f"{path}: it has over {MAX_TABLE_CELLS:,} cells, the limit. Split it or thin it."
+        )
 
 
 def _text_rows(lines: list[str], separator: str) -> Iterator[Row]:
@@ -118,50 +131,3 @@ def _separator(lines: list[str]) -> str:
 
 def _holds_two_numbers(cell: str) -> bool:
     return bool(_TWO_NUMBERS.search(cell)) and all(map(is_value, cell.split()))
-
-
-def _workbook_rows(raw: bytes, path: Path, sheet: str) -> list[Row]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            if sum(item.file_size for item in archive.infolist()) > 4 * MAX_FILE_BYTES:
-                raise InputError(f"{path}: the workbook is too large. Save the sheet as CSV.")
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-            pages = {page.title: page for page in book.worksheets}
-            named = [title for title in pages if title.casefold() == sheet.casefold()]
-            if sheet and not named:
-                raise InputError(f'{path}: no sheet is named "{sheet}". {suggestion(sheet, pages)}')
-            sheets = {title: _collect(_sheet_rows(pages[title]), path) for title in named or pages}
-    except InputError:
-        raise
-    except Exception:  # A damaged archive raises whatever its XML runs into.
-        raise InputError(f"{path}: it is not a sound xlsx workbook. Save it again.") from None
-    filled = [
-        title
-        for title, rows in sheets.items()
-        if sum(any(map(is_value, row.cells)) for row in rows[:1000]) > 1
-    ]
-    if len(filled) > 1:
-        raise InputError(
-            f"{path}: the sheets {', '.join(filled)} all hold numbers. "
-            f'Name one, as in "{path.name}#{filled[0]}".'
-        )
-    return sheets[filled[0]] if filled else max(sheets.values(), key=len, default=[])
-
-
-def _sheet_rows(page: Any) -> Iterator[Row]:
-    page.reset_dimensions()  # Some programs state a sheet's size wrongly.
-    for number, row in enumerate(page.iter_rows(), 1):
-        cells = [_cell_text(cell) for cell in row]
-        yield Row(number, cells, bool(cells) and cells[0].startswith("# "))
-
-
-def _cell_text(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, timedelta):
-        return f"{value.total_seconds()} s"
-    if isinstance(value, int | float) and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
-        return f"{100 * value:.15g}%"
-    return "" if value is None else " ".join(plain(str(value)).split())

@@ -10,7 +10,8 @@ import numpy as np
 from clayfem.core.arrays import Floats
 from clayfem.core.errors import InputError
 from clayfem.core.parameters import suggestion
-from clayfem.inputs.tabular.table import DataColumn, read_table
+from clayfem.inputs.tabular.column import DataColumn
+from clayfem.inputs.tabular.table import read_table
 from clayfem.lab.readers.settings import Settings
 
 File = str | os.PathLike[str]
@@ -120,7 +121,8 @@ class Sheet:
         """Without the rows that have a gap in one of these roles."""
         keep = np.ones(len(self.table), dtype=bool)
         for column in map(self.column, roles):
-            keep &= ~(np.isnat(column.dates()) if column.is_dates else np.isnan(column.numbers()))
+            column.check_filled()
+            keep &= ~np.isnan(column.seconds() if column.is_dates else column.numbers())
             if counts_from_first and not keep[0]:
                 raise column.fault("is a gap in the row that the others count from. Fill it in.", 0)
         if not keep.any():
@@ -161,6 +163,9 @@ class Sheet:
         return part
 
     def _not_told(self, found: list[DataColumn], roles: tuple[str, ...]) -> InputError:
+        for role in () if found else roles:
+            for column in self.table.matching(*self._roles[role]):
+                column.check_filled()
         labels = ", ".join(f'"{column.label}"' for column in (found or self.table.columns)[:20])
         return self.fault(
             f"{'more than one' if found else 'none'} of {labels} looks like the "

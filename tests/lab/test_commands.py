@@ -116,3 +116,12 @@ def assert_is_clear(text, path):
     assert not re.search(r"Error|Traceback|numpy|\bnan\b|\bNone\b", text.replace(str(path), "")), (
         text
     )
+
+
+@pytest.mark.parametrize("gap", ["", "-"])
+def test_an_empty_column_is_named(tmp_path, gap):
+    path = tmp_path / "test.csv"
+    rows = "".join(f"{25 * 2**step},{gap}\n" for step in range(8))
+    path.write_text(f"Stress (kPa),Void ratio\n{rows}", encoding="utf-8")
+    with pytest.raises(clayfem.InputError, match='the column "Void ratio" is empty'):
+        clayfem.lab_oedometer(path)

@@ -5,6 +5,7 @@ import openpyxl
 import pytest
 
 from clayfem.core.errors import InputError
+from clayfem.inputs.tabular import rows
 from clayfem.inputs.tabular.table import read_table
 
 CLEAN = "stress (kPa),e\n12.5,1.52\n100,1.405\n1600,0.9\n"
@@ -98,7 +99,14 @@ def test_no_header_and_one_column(read):
         "%d-%b-%Y",
         "%B %d, %Y",
         "%Y%m%d",
-        "%Y-%m-%dT09:00:00+09:00",
+        "%Y-%m-%dT00:00:00+09:00",
+        "%Y/%m/%d 00:00 GMT+9",
+        "%a, %d %b %Y 00:00:00 -0500",
+        "%d-%b-%y",
+        "%y-%b-%d",
+        "%b %d, %y",
+        "%d%b%Y",
+        "%y年%m月%d日 0時",
         "%m/%d/%Y 12:00 AM",
     ],
 )
@@ -117,7 +125,7 @@ def test_japanese_dates_clocks_and_a_separate_time_of_day(read):
 
 def test_a_spreadsheets_count_of_days(read):
     dates = read("Date,s\n45306,1\n45307.5,2\n").column("date").dates()
-    assert dates.tolist() == [datetime(2024, 1, 15), datetime(2024, 1, 16, 12)]
+    assert dates == [datetime(2024, 1, 15), datetime(2024, 1, 16, 12)]
 
 
 def test_workbook(tmp_path):
@@ -160,3 +168,11 @@ def test_workbook(tmp_path):
 def test_what_cannot_be_told_is_refused_with_its_cause(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text).column(1).seconds()
+
+
+def test_too_many_cells_are_refused_before_they_are_parsed(read, monkeypatch):
+    split, lines = rows._split, []
+    monkeypatch.setattr(rows, "_split", lambda *given: lines.append(0) or split(*given))
+    with pytest.raises(InputError, match="over 5,000,000 cells"):
+        read(("1," * 59 + "1\n") * 90_000)
+    assert len(lines) < 9000

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import clayfem
+from clayfem.inputs.build.case import read_case
 from support import example
 
 DAYS = np.array([2.0, 5, 10, 20, 40, 80, 160])
@@ -89,3 +90,16 @@ def test_the_input_as_run_brings_its_tables(tmp_path):
 def test_what_cannot_be_told_is_refused(tmp_path, heading, keys, words):
     with pytest.raises(clayfem.InputError, match=words):
         clayfem.run(case(tmp_path, elapsed(exact_mm(DAYS), heading), **keys))
+
+
+@pytest.mark.parametrize("row", ["7,n/a,", "7,,", "7,-,3", "the plate was damaged"])
+def test_a_row_that_cannot_be_used_gets_a_warning(tmp_path, row):
+    lines = ["time (days),S (mm),T (mm)", "2,15,", "5,23,", "6,,1", row, "10,33,2", "20,47,3"]
+    data = case(tmp_path, lines)
+    data["measured"].append(data["measured"][0] | {"name": "h", "column": "T"})
+    warning = read_case(data).warnings[0]
+    assert warning.startswith("measured.g: ")
+    assert "left out: 1, the first on line 5" in warning
+    lines.remove(row)
+    case(tmp_path, lines)
+    assert not read_case(data).warnings
