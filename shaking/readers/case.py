@@ -17,7 +17,7 @@ from clayfem.shaking.inverse.inversion import Sensors
 from clayfem.shaking.readers.curve_table import read_curve_table
 from clayfem.shaking.readers.layers import soil_cautions
 from clayfem.shaking.readers.measurements import read_tests, windowed
-from clayfem.shaking.readers.records import ACCELERATION, read_records
+from clayfem.shaking.readers.records import ACCELERATION, is_vertical, read_records
 from clayfem.shaking.readers.schema import InverseTable, RecordTable, ShakingFile
 from clayfem.shaking.response.analysis import OutputRequest, label
 from clayfem.shaking.response.column import GAL, GRAVITY
@@ -104,6 +104,11 @@ def _records(case: ShakingCase, key: str, entry: RecordTable) -> Iterator[Accele
     path, columns = case.path(key, entry.file), [entry.column] if entry.column else None
     samples = read_records(path, 1, columns, entry.unit, entry.step)
     (values,), step = windowed(samples, entry.window, path)
+    if is_vertical(path):
+        case.warnings.append(
+            f"{key}: {path.name} is a vertical component, and the column is shaken horizontally. "
+            "Use the NS or EW file."
+        )
     name, peak = entry.name or path.stem, np.abs(values).max()
     if abs(values.mean()) > 0.05 * peak:
         case.warnings.append(

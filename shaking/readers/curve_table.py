@@ -6,7 +6,8 @@ import numpy as np
 
 from clayfem.core.arrays import Floats, Mask
 from clayfem.core.errors import InputError
-from clayfem.inputs.tabular.table import DataColumn, read_table
+from clayfem.inputs.tabular.column import DataColumn
+from clayfem.inputs.tabular.table import read_table
 from clayfem.shaking.readers.records import headed, without_gaps
 
 

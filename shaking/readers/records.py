@@ -1,4 +1,4 @@
-"""Records of acceleration: PEER's AT2 files, and tables with or without a column of times."""
+"""Records of acceleration: PEER's and K-NET's files, and tables with or without times."""
 
 import re
 from collections.abc import Sequence
@@ -9,9 +9,11 @@ import numpy as np
 
 from clayfem.core.arrays import Floats
 from clayfem.core.errors import InputError
-from clayfem.inputs.tabular.table import DataColumn, DataTable, read_table
+from clayfem.inputs.tabular.column import DataColumn
+from clayfem.inputs.tabular.table import DataTable, read_table
 from clayfem.inputs.text.decoding import decode, read_bytes
 from clayfem.inputs.text.units import factor, is_known_unit
+from clayfem.shaking.readers import knet
 
 ACCELERATION = "m/s2"
 FEWEST_SAMPLES = 8
@@ -38,10 +40,14 @@ def read_records(
     step: float | None = None,
 ) -> Samples:
     """`count` channels. `unit` and `step` stand in for the file's, and may not contradict them."""
-    at2 = None if ".xls" in path.name.lower() else _read_at2(path, unit)
-    if at2 and (count != 1 or columns):
-        raise InputError(f"{path}: an AT2 file holds one record, and no columns. Give a table.")
-    values, own_step = at2 or _read_columns(read_table(path), count, columns, unit)
+    lines = _lines(path)
+    is_knet = knet.is_knet(lines)
+    single = _read_knet(lines, path, unit) if is_knet else _read_at2(lines, path, unit)
+    if single and (count != 1 or columns):
+        kind = "a K-NET" if is_knet else "an AT2"
+        mend = "Remove column" if count == 1 else "Give a table"
+        raise InputError(f"{path}: {kind} file holds one record, and no columns. {mend}.")
+    values, own_step = single or _read_columns(read_table(path), count, columns, unit)
     if values.shape[1] < FEWEST_SAMPLES or not np.ptp(values, axis=1).all():
         raise InputError(f"{path}: a record is too short, or never moves. Check the file.")
     if own_step and step and abs(step / own_step - 1) > 1e-3:
@@ -52,6 +58,17 @@ def read_records(
     if not (step := step or own_step):
         raise InputError(f'{path}: it has no times. Add step, as in step = "0.01 s".')
     return Samples(values, step)
+
+
+def is_vertical(path: Path) -> bool:
+    """As far as the file says."""
+    return knet.is_knet(lines := _lines(path)) and knet.is_vertical(lines)
+
+
+def _lines(path: Path) -> list[str]:
+    """A workbook has none."""
+    raw = b"" if ".xls" in path.name.lower() else read_bytes(path)
+    return [] if raw.startswith(b"PK") else decode(raw, str(path)).split("\n")
 
 
 def accelerations(column: DataColumn, unit: str | None) -> Floats:
@@ -90,10 +107,14 @@ def _check_same_unit(source: object, own: str, given: str | None) -> None:
         raise InputError(f"{source}: its unit is {own}, not the {given} that is given. Mend one.")
 
 
-def _read_at2(path: Path, unit: str | None) -> tuple[Floats, float] | None:
+def _read_knet(lines: list[str], path: Path, unit: str | None) -> tuple[Floats, float]:
+    _check_same_unit(path, "gal", unit)
+    values, step = knet.read_knet(lines, path)
+    return values[None] * factor("gal", ACCELERATION), step
+
+
+def _read_at2(lines: list[str], path: Path, unit: str | None) -> tuple[Floats, float] | None:
     """None if the file is not of this kind."""
-    raw = read_bytes(path)
-    lines = [] if raw.startswith(b"PK") else decode(raw, str(path)).split("\n")
     heads = (
         (number, match)
         for number, line in enumerate(lines[:20], 1)

@@ -164,7 +164,7 @@ class SineTable(InputTable):
 
 class _Samples(InputTable):
     name: Name | None = Field(default=None, description="by default, the file's")
-    file: Name = Field(description="a table; for a record, also a PEER AT2 file")
+    file: Name = Field(description="a table; for a record, also a PEER AT2, K-NET or KiK-net file")
     unit: str | None = Field(
         default=None, description="of acceleration, where the file states none"
     )

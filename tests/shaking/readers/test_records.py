@@ -7,7 +7,7 @@ import pytest
 
 import clayfem
 from clayfem.shaking.readers.curve_table import read_curve_table
-from clayfem.shaking.readers.records import read_records
+from clayfem.shaking.readers.records import is_vertical, read_records
 from support import shared_file
 
 G = 9.80665
@@ -130,3 +130,43 @@ def test_a_table_of_curves(write, text):
 def test_doubtful_curves_are_refused(write, text, message):
     with pytest.raises(clayfem.InputError, match=message):
         read_curve_table(Path(write("curves.csv", text)))
+
+
+KNET = """Origin Time       2024/04/01 09:00:00
+Station Code      XXX001
+Sampling Freq(Hz) 5Hz
+Duration Time(s)  2
+Dir.              N-S
+Scale Factor      2000(gal)/8000
+Max. Acc. (gal)   2.000
+Memo.             made up
+    -100      -96     -104      -92     -108     -100     -100      -98
+    -102     -100
+"""
+
+
+@pytest.mark.parametrize("keys", [{}, {"unit": "gal", "step": 0.2}])
+def test_a_knet_record_is_scaled_and_less_its_mean(write, keys):
+    (values,), step = read_records(Path(write("XXX001.NS", KNET)), **keys)
+    assert 100 * values == pytest.approx([0, 1, -1, 2, -2, 0, 0, 0.5, -0.5, 0])
+    assert step == 0.2
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "keys", "cause"),
+    [
+        ("Time(s)  2", "Time(s)  4", {}, "holds 10 values, but its K-NET header says 20"),
+        ("/8000", "/0", {}, 'no line like "Scale Factor'),
+        ("-92", "-9.2", {}, 'line 9: "-9.2" is not a count'),
+        ("", "", {"unit": "g"}, "its unit is gal"),
+        ("", "", {"columns": ["1"]}, "a K-NET file holds one record"),
+    ],
+)
+def test_a_damaged_or_contradicted_knet_record_is_refused(write, old, new, keys, cause):
+    with pytest.raises(clayfem.InputError, match=cause):
+        read_records(Path(write("XXX001.NS", KNET.replace(old, new))), **keys)
+
+
+def test_the_vertical_components_of_both_networks_are_told(write):
+    found = [is_vertical(Path(write("a", KNET.replace("N-S", way)))) for way in ("U-D", *"123456")]
+    assert found == [True, False, False, True, False, False, True]
