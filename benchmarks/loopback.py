@@ -3,7 +3,7 @@
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +18,7 @@ class Cluster(NamedTuple):
     address: str
     scheduler: psutil.Popen
     workers: list[psutil.Popen]
+    add_worker: Callable[[], None]
 
 
 @contextmanager
@@ -42,4 +43,6 @@ def loopback_cluster(count: int) -> Iterator[Cluster]:
         with Client(scheduler_file=card, timeout=120, set_as_default=False) as client:
             client.wait_for_workers(count, timeout=120)
             address = client.scheduler.address
-        yield Cluster(address, scheduler, workers)
+        yield Cluster(
+            address, scheduler, workers, lambda: workers.append(start("dask_worker", *alone))
+        )

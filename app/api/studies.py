@@ -122,7 +122,7 @@ def sweep_case(
     case: Case, output: Output, workers: Workers, progress: ShowProgress = _quietly
 ) -> tuple[StudyResults, SweepReport]:
     study, as_run = Sweep(case), input_as_run(case)
-    finished = {} if output is None else read_journal(Path(output))
+    finished = {} if output is None else read_journal(Path(output), study.law_code)
     study.resume(finished)
     # Carrying on loses nothing, so there is nothing to set aside.
     carries_on = 0 < len(study.known) == len(finished)
@@ -134,7 +134,7 @@ def sweep_case(
         journal = None
         if folder:
             folder.write_summary(summary_head(case.file.title, UNFINISHED))
-            journal = Journal(folder, study.known)
+            journal = Journal(folder, study.known, study.law_code)
             _write(folder, as_run)
         try:
             study.run(runner, journal, progress)

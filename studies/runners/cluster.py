@@ -2,6 +2,7 @@
 
 import logging
 import os
+import time
 import uuid
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -21,6 +22,7 @@ from clayfem.studies.runners.tasks import (
 )
 
 CONNECT_S, FIRST_WORKER_S = 10, 60
+_POLL_S, _ROLL_CALL_S = 0.01, 2
 _RESUME = "Mend the cluster, and give the same command again."
 
 
@@ -83,27 +85,59 @@ def _check_workers(client: Any, address: str) -> None:
 def _run(
     dask: Any, client: Any, perform: Any, tasks: Sequence[Task]
 ) -> Iterator[tuple[int, Outcome]]:
+    """Dask blames a worker's death on every run that it held, so suspects are tried alone."""
     try:
-        wrapped, name = [_Opaque(task) for task in tasks], f"clayfem-{uuid.uuid4().hex}"
-        keys = [f"{name}-{index}" for index in range(len(tasks))]
-        ended = dask.as_completed(
-            client.map(_perform, wrapped, key=keys, perform=perform) if tasks else [],
-            loop=client.loop,
-            with_results=True,
-            raise_errors=False,
-        )
-        for future, result in ended:
-            index = int(future.key.rpartition("-")[2])
-            future.release()
-            if isinstance(result, Outcome):
-                yield index, result
-                continue
-            error = result[1] if isinstance(result, tuple) else result
-            if not isinstance(error, dask.KilledWorker):
-                raise WorkersLostError(_cause(error))
-            yield index, Outcome(None, "lost", WORKER_DIED)
+        suspects, is_explained = [], False
+        for index, outcome in _attempt(dask, client, perform, tasks):
+            if outcome:
+                yield index, outcome
+            else:
+                suspects.append(index)
+        # The first of them was the most likely to be running, and is left to the last.
+        for index in sorted(suspects, reverse=True):
+            outcome = None
+            if is_explained or index != min(suspects):
+                ((_, outcome),) = _attempt(dask, client, perform, [tasks[index]])
+            is_explained |= outcome is None
+            yield index, outcome or Outcome(None, "lost", WORKER_DIED)
     except (OSError, CancelledError, dask.client.ClosedClientError) as error:
         raise WorkersLostError(_cause(error)) from None
+
+
+def _attempt(
+    dask: Any, client: Any, perform: Any, tasks: Sequence[Task]
+) -> Iterator[tuple[int, Outcome | None]]:
+    """None stands for a run whose workers died."""
+    wrapped, name = [_Opaque(task) for task in tasks], f"clayfem-{uuid.uuid4().hex}"
+    keys = [f"{name}-{index}" for index in range(len(tasks))]
+    ended = dask.as_completed(
+        client.map(_perform, wrapped, key=keys, perform=perform) if tasks else [],
+        loop=client.loop,
+        with_results=True,
+        raise_errors=False,
+    )
+    for _ in tasks:
+        _wait_for_one(ended, client)
+        future, result = next(ended)
+        index = int(future.key.rpartition("-")[2])
+        future.release()
+        error = result[1] if isinstance(result, tuple) else result
+        if not isinstance(error, Outcome | dask.KilledWorker):
+            raise WorkersLostError(_cause(error))
+        yield index, result if isinstance(result, Outcome) else None
+
+
+def _wait_for_one(ended: Any, client: Any) -> None:
+    """Dask itself would wait for a new worker for ever."""
+    asked = seen = time.monotonic()
+    while not ended.has_ready():
+        time.sleep(_POLL_S)
+        if (now := time.monotonic()) > asked + _ROLL_CALL_S:
+            asked, seen = now, now if client.nthreads() else seen
+            if now > seen + FIRST_WORKER_S:
+                raise WorkersLostError(
+                    f"no worker is left, and none has joined in {FIRST_WORKER_S} s. {_RESUME}"
+                )
 
 
 def _cause(error: object) -> str:

@@ -23,6 +23,10 @@ from clayfem.studies.runners.tasks import Outcome
 JOURNAL = "finished-runs.jsonl"
 # It is part of every key, and wrote the lines that state no version.
 _FIRST_RELEASE = "0.1.0"
+_UNCHECKED = (
+    "the result is kept from a sweep that did not record the code of your own law. If that has "
+    "changed since, name another folder."
+)
 
 
 def run_keys(job: Job, settings: Iterable[Mapping[str, object]]) -> list[str]:
@@ -33,27 +37,36 @@ def run_keys(job: Job, settings: Iterable[Mapping[str, object]]) -> list[str]:
     return [_digest([shared, own]) for own in settings]
 
 
-def read_journal(folder: Path) -> dict[str, Outcome]:
-    """A line that a kill has cut short is a run that is not finished."""
+def read_journal(folder: Path, law_code: str | None = None) -> dict[str, Outcome]:
+    """The runs that were made with this code of the user's own laws.
+
+    A line that a kill has cut short is a run that is not finished.
+    """
     outcomes = {}
     with contextlib.suppress(OSError), (folder / JOURNAL).open("rb") as file:
         for line in file:
             with contextlib.suppress(ValueError, KeyError, TypeError, AttributeError):
                 entry = json.loads(line)
-                outcomes[entry["key"]] = _outcome(entry)
+                if law_code and "law_code" not in entry:
+                    entry["warnings"].append(_UNCHECKED)
+                if entry.get("law_code", law_code) == law_code:
+                    outcomes[entry["key"]] = _outcome(entry)
     return outcomes
 
 
 class Journal:
-    def __init__(self, folder: OutputFolder, known: Mapping[str, Outcome]) -> None:
+    def __init__(
+        self, folder: OutputFolder, known: Mapping[str, Outcome], law_code: str | None
+    ) -> None:
+        self._law_code = law_code
         with folder.writing(JOURNAL) as path, path.open("w", encoding="utf-8") as file:
-            file.writelines(_line(key, outcome) for key, outcome in known.items())
+            file.writelines(_line(key, outcome, law_code) for key, outcome in known.items())
         self._path = folder.claim(JOURNAL)
 
     def add(self, key: str, outcome: Outcome) -> None:
         # A fault of the machine or of the program may be gone when the sweep is resumed.
         if outcome.status not in ("lost", "failed"):
-            append_whole(self._path, _line(key, outcome))
+            append_whole(self._path, _line(key, outcome, self._law_code))
 
 
 def _digest(content: object) -> str:
@@ -65,10 +78,11 @@ def _iso_text(value: date | time) -> str:
     return value.isoformat(" ") if isinstance(value, datetime) else value.isoformat()
 
 
-def _line(key: str, outcome: Outcome) -> str:
+def _line(key: str, outcome: Outcome, law_code: str | None) -> str:
     entry: dict[str, Any] = {
         "key": key,
         "version": installed_version(),
+        "law_code": law_code,
         "status": outcome.status,
         "reason": outcome.reason,
         "warnings": outcome.warnings,

@@ -18,6 +18,7 @@ from clayfem.studies.runners.job import job_of
 from clayfem.studies.runners.tasks import Outcome, Runner, ShowProgress, Task
 from clayfem.studies.sweep.design import design_of
 from clayfem.studies.sweep.journal import Journal, run_keys
+from clayfem.studies.sweep.law_code import code_digest
 from clayfem.studies.sweep.results import OutputQuantity, results_of
 from clayfem.studies.sweep.statistics import (
     PERCENTILES,
@@ -49,6 +50,7 @@ class Sweep:
         settings = [self.design.settings(run) for run in range(len(self.design.rows))]
         self.job = job_of(case, [one.of for one in self.results if one.of != TIME], settings)
         self.keys = run_keys(self.job, settings)
+        self.law_code = code_digest(self.job.laws.values())
         self.known: dict[str, Outcome] = {}
         self._resumed, self._started = 0, time.perf_counter()
 

@@ -5,6 +5,8 @@ import os
 import subprocess
 import sys
 import textwrap
+import threading
+import time
 
 import psutil
 import pytest
@@ -14,8 +16,9 @@ from clayfem.api.cases import prepare_case
 from clayfem.api.studies import sweep_case
 from clayfem.api.study_run import perform
 from clayfem.core.threads import core_count
+from clayfem.studies.runners import cluster as on_dask
 from clayfem.studies.runners.job import job_of
-from clayfem.studies.runners.tasks import Task
+from clayfem.studies.runners.tasks import Outcome, Task, WorkersLostError
 from clayfem.studies.runners.workers import Workers
 from clayfem.studies.sweep.journal import read_journal
 from loopback import loopback_cluster
@@ -121,3 +124,28 @@ def test_a_bad_choice_of_workers_is_refused(column, tmp_path, choice, message):
     with pytest.raises(clayfem.InputError, match=message):
         clayfem.sweep(column | SWEEP, tmp_path / "out", **choice)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_run_that_kills_dask_workers_is_lost_alone_and_an_empty_cluster_is_left(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(on_dask, "_ROLL_CALL_S", 0.05)
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
+
+    def perform(task):
+        if task.settings["is_fatal"]:
+            time.sleep(0.5)  # while the next run queues behind it
+            os._exit(1)
+        return Outcome(None)
+
+    tasks = [Task({"is_fatal": index == 1}) for index in range(4)]
+    with loopback_cluster(1) as own, on_dask.cluster_runner(perform, own.address) as runner:
+        replacing = threading.Thread(target=lambda: (own.workers[0].wait(), own.add_worker()))
+        replacing.start()
+        ended = {index: outcome.status for index, outcome in runner(tasks)}
+        replacing.join()
+        assert ended == {0: "completed", 1: "lost", 2: "completed", 3: "completed"}
+        own.workers[-1].kill()
+        own.workers[-1].wait()
+        monkeypatch.setattr(on_dask, "FIRST_WORKER_S", 0.3)
+        with pytest.raises(WorkersLostError, match="no worker is left"):
+            list(runner(tasks[:1]))
