@@ -1,7 +1,7 @@
 """The `clayfem` command: its parser, and its exit status."""
 
 import argparse
-import io
+import errno
 import sys
 from collections.abc import Sequence
 
@@ -20,6 +20,7 @@ from clayfem.commands import (
     studies,
     view,
 )
+from clayfem.commands.terminal import forgiving_streams
 
 COMMANDS = (
     run,
@@ -46,11 +47,8 @@ class _Version(argparse.Action):
         parser.exit()
 
 
+@forgiving_streams()
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # A title that the terminal cannot show must not end the run.
-            stream.reconfigure(errors="backslashreplace")
     parser = argparse.ArgumentParser(
         prog="clayfem",
         description="Settlement and pore pressure of clay ground by Biot finite elements.",
@@ -63,6 +61,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser.parse_args(arguments)
     try:
         options.execute(options)
+        sys.stdout.flush()
     except KeyboardInterrupt:
         return _fail(INTERRUPTED, "interrupted. The results so far are kept.")
     except clayfem.InputError as error:
@@ -72,10 +71,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         cause = f"{place}cannot be written: {error.strerror or error}"
-        return _fail(NO_ROOM, f"error: {cause}. Free some space, or name another folder.")
+        return _fail(NO_ROOM, f"error: {cause}. {_mend(error)}")
     except MemoryError:
         return _fail(NO_ROOM, "error: out of memory. Use a coarser mesh, or a larger machine.")
     return DONE
+
+
+def _mend(error: OSError) -> str:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return "Free some space, or name another folder."
+    if isinstance(error, PermissionError) or error.errno in (errno.EBUSY, errno.ETXTBSY):
+        return "Close the program that has it open, or name a folder that you may write to."
+    return "Name another folder."
 
 
 def _fail(status: int, *lines: str) -> int:

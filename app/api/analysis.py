@@ -99,7 +99,8 @@ def _write_pictures(results: Results, folder: OutputFolder) -> None:
     view = RunView(results)
     folder.write_text(REPORT, run_page(view).html())
     with folder.writing(PICTURE) as path:
-        save_figure(history_figure(view), path, dpi=130)
+        results.summary["warnings"] += save_figure(history_figure(view), path, dpi=130)
+    folder.write_summary(results.summary)
 
 
 def input_as_run(case: Case) -> dict[str, bytes]:

@@ -73,12 +73,12 @@ def write_survey(
     mesh: Mesh, output: Path, title: str, warnings: Sequence[str], fault: str | None
 ) -> None:
     picture = io.BytesIO()
-    save_figure(chart_figure(mesh_chart(title, mesh, *_groups(mesh))), picture, "png")
+    cautions = save_figure(chart_figure(mesh_chart(title, mesh, *_groups(mesh))), picture, "png")
     found = {
         "elements": len(mesh.cells),
         "regions": {name: len(own) for name, own in mesh.regions.items()},
         "boundaries": {name: len(own) for name, own in named_boundaries(mesh).items() if len(own)},
-        "warnings": warnings,
+        "warnings": [*warnings, *cautions],
     }
     add_files(output, {PICTURE: picture.getvalue()}, summary_head(title, fault) | found)
 

@@ -1,7 +1,8 @@
 """Going on from a checkpoint."""
 
+import json
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from clayfem.inputs.build.case import Case
 from clayfem.inputs.build.earlier_run import EarlierRun
 from clayfem.inputs.text.document import Source
 from clayfem.postprocess.files.checkpoint import CHECKPOINT, MISSHAPEN, damaged, read_checkpoint
+from clayfem.postprocess.files.folder import SUMMARY
 from clayfem.postprocess.files.output import Output
 from clayfem.postprocess.frames import ResultsError
 
@@ -29,6 +31,10 @@ def case_to_run(
     if not resume:
         return prepare_case(source, overrides), None
     if output is None or not (path := Path(output, CHECKPOINT).absolute()).is_file():
+        if output is not None and _stopped_before_a_checkpoint(Path(output)):
+            case = prepare_case(source, overrides)
+            if case.file.output.checkpoint:
+                return case, None
         raise InputError(
             f"{output or 'output'}: there is no {CHECKPOINT} to resume from. Name the folder of "
             "the earlier run, or run without --resume."
@@ -42,6 +48,15 @@ def case_to_run(
         initial = restore_initial_state(case.discretization.initial, stored["solver"])
     case.discretization.initial = initial
     return case, stored
+
+
+def _stopped_before_a_checkpoint(folder: Path) -> bool:
+    """Such a run has made only its first few steps, and goes on by making them again."""
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        summary = json.loads((folder / SUMMARY).read_bytes())
+        # The summary has a title once its command has begun to work, and only a run's has steps.
+        return summary["status"] == "stopped" and ("steps" in summary or "title" not in summary)
+    return False
 
 
 @contextmanager

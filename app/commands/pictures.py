@@ -4,6 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from clayfem.commands import options as shared
+from clayfem.commands.terminal import warn
 
 
 def add_to(commands: shared.Commands) -> None:
@@ -50,10 +51,11 @@ def _figure(options: Namespace) -> None:
         stem = file_name(name)
         is_taken = any(other.lower() == f"{stem}.{options.format}".lower() for other in files)
         files[f"{stem}{f'-{len(files)}' * is_taken}.{options.format}"] = name
-    output = options.output or Path("figures")
+    output, cautions = options.output or Path("figures"), []
     with picture_folder(output, list(files), options.runs) as folder:
         for file, name in files.items():
             with folder.writing(file) as path:
-                save_figure(known[name], path, options.format, dpi=300)
+                cautions += save_figure(known[name], path, options.format, dpi=300)
+    warn(dict.fromkeys(cautions))
     written = output / next(iter(files)) if len(files) == 1 else f"{len(files)} figures in {output}"
     print(f"Wrote {written}")

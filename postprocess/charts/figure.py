@@ -1,7 +1,6 @@
 """A chart as a matplotlib figure, and a figure as a file."""
 
 import warnings
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -75,36 +74,17 @@ def draw_chart(chart: Chart, axes: "Axes") -> None:
 
 def save_figure(
     figure: "Figure", path: Path | BinaryIO, kind: str | None = None, dpi: int = 150
-) -> None:
-    """`kind` is png, svg or pdf; by default, the path's ending."""
-    from matplotlib.text import Text
+) -> list[str]:
+    """`kind` is png, svg or pdf; by default, the path's ending. Returns warnings for the user."""
+    from clayfem.postprocess.charts.fonts import add_fallback_fonts
 
-    _add_fallback_fonts(figure.findobj(Text))
+    cautions = add_fallback_fonts(figure)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         # Axes that are drawn to scale do not fill the figure.
         is_to_scale = any(axes.get_aspect() == 1 for axes in figure.axes)
         figure.savefig(path, format=kind, dpi=dpi, bbox_inches="tight" if is_to_scale else None)
-
-
-def _add_fallback_fonts(texts: Iterable["Artist"]) -> None:
-    """Matplotlib's own font has no Japanese, Chinese or Korean: fall back on the system's."""
-    from matplotlib.font_manager import fontManager
-    from matplotlib.text import Text
-
-    starts = (
-        "Noto Sans CJK",
-        "Yu Gothic",
-        "Meiryo",
-        "Hiragino Sans",
-        "IPA",
-        "Microsoft YaHei",
-        "Malgun",
-    )
-    installed = sorted({font.name for font in fontManager.ttflist if font.name.startswith(starts)})
-    for text in texts:
-        if isinstance(text, Text) and max(text.get_text(), default="") >= "\u2e80":
-            text.set_fontfamily(["DejaVu Sans", *installed])
+    return cautions
 
 
 def _drawn(mark: Mark, colour: str, axes: "Axes") -> "Artist":

@@ -1,8 +1,8 @@
 """The folder that a command writes its results to.
 
 Only files that clayfem wrote are ever replaced or removed. An earlier run's files are set aside in
-`earlier-N`, and go only when the new run has succeeded. The summary says "completed" only once
-every other file is whole.
+`earlier-N`, and go only when the new run has succeeded; any that the user has edited stay there.
+The summary says "completed" only once every other file is whole.
 """
 
 import contextlib
@@ -10,6 +10,7 @@ import itertools
 import json
 import math
 import re
+import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from types import TracebackType
@@ -44,6 +45,7 @@ class OutputFolder:
         self._names, self._amend = (SUMMARY, *names), amend
         self._lock = filelock.FileLock(path / _LOCK, timeout=0)
         self._summary: dict[str, Any] | None = None
+        self._edited: Path | None = None  # where the user's versions of amended files go
 
     def __enter__(self) -> Self:
         try:
@@ -98,6 +100,7 @@ class OutputFolder:
         """The path of a file that the caller is about to write."""
         if name not in self._own.open:
             self._refuse_foreign(name)
+            self._keep_if_edited(name)
             self._own.add(name)
             (self.path / name).parent.mkdir(parents=True, exist_ok=True)
         return self.path / name
@@ -164,11 +167,20 @@ class OutputFolder:
                 "Move it, or name another folder."
             )
 
+    def _unused_earlier(self) -> Path:
+        candidates = (self.path / f"earlier-{number}" for number in itertools.count(1))
+        return next(path for path in candidates if not path.exists())
+
+    def _keep_if_edited(self, name: str) -> None:
+        if self._own.is_edited(name):
+            self._edited = self._edited or self._unused_earlier()
+            (self._edited / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(self.path / name, self._edited / name)
+
     def _set_aside(self) -> None:
         if not self._own.names:
             return
-        candidates = (self.path / f"earlier-{number}" for number in itertools.count(1))
-        earlier = next(path for path in candidates if not path.exists())
+        earlier = self._unused_earlier()
         try:
             # The summary goes first, so that it never vouches for a folder that is half moved.
             self._own.move_to(earlier, order=lambda name: name != SUMMARY)

@@ -32,6 +32,10 @@ class OwnFiles:
             path = self._folder / name
             self._list(name, _checksum(path) if path.is_file() else "never written")
 
+    def is_edited(self, name: str) -> bool:
+        path, checksum = self._folder / name, self.names.get(name)
+        return bool(checksum) and path.is_file() and checksum != _checksum(path)
+
     def move_to(self, target: Path, order: Callable[[str], bool]) -> None:
         """All of the files, or none."""
         names = [*sorted(self.names, key=order), LISTING]
@@ -45,9 +49,9 @@ class OwnFiles:
             raise
 
     def remove(self) -> None:
-        for name, checksum in (*self.names.items(), (LISTING, "")):
+        for name in (*self.names, LISTING):
             path = self._folder / name
-            if path.is_file() and (not checksum or checksum == _checksum(path)):
+            if path.is_file() and not self.is_edited(name):
                 path.unlink()
                 _prune(path, self._folder)
 

@@ -1,5 +1,6 @@
 """Real signals and real failed writes, in whole runs."""
 
+import errno
 import os
 import shutil
 import signal
@@ -8,12 +9,14 @@ import sys
 import time
 from pathlib import Path
 
+import matplotlib
 import pytest
 import pyvista
 
 import clayfem
 from clayfem.api import recording
 from clayfem.inputs.examples import example_files
+from clayfem.postprocess.charts import fonts
 from clayfem.postprocess.files.stored import read_results
 from support import command, example
 
@@ -145,3 +148,54 @@ def test_a_law_runs_where_no_cache_can_be_written(tmp_path):
         [sys.executable, tmp_path / "kernel.py"], env=os.environ | homes, capture_output=True
     )
     assert done.stdout.strip() == b"42", done.stderr
+
+
+@pytest.mark.parametrize(
+    ("number", "advice"), [(errno.EACCES, "Close the program"), (errno.ENOSPC, "Free some space")]
+)
+def test_the_advice_on_a_failed_write_fits_its_cause(folder, monkeypatch, capsys, number, advice):
+    def replace(source, target, original=os.replace):
+        if Path(target).name == "report.html":
+            raise OSError(number, os.strerror(number), os.fspath(target))
+        return original(source, target)
+
+    monkeypatch.setattr(os, "replace", replace)
+    assert command("report", folder) == 1
+    assert (
+        f"report.html: cannot be written: {os.strerror(number)}. {advice}"
+        in capsys.readouterr().err
+    )
+
+
+@pytest.mark.parametrize("buffering", [1, -1])
+@pytest.mark.parametrize("arguments", [("run", "in.toml", *QUIET), ("schema",)])
+def test_a_closed_pipe_loses_nothing_but_the_text(
+    folder, monkeypatch, capsys, buffering, arguments
+):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer, "w", buffering, "utf-8") as pipe, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", pipe)
+        assert command(*arguments) == 0
+    assert "error" not in capsys.readouterr().err
+    if "run" in arguments:
+        assert read_results(Path("in-results")).summary["status"] == "completed"
+
+
+def test_characters_that_no_font_has_get_a_warning(folder, monkeypatch, capsys):
+    monkeypatch.setattr(fonts, "_fonts_with", lambda letters: ([], letters))
+    assert command("run", "in.toml", "--set", "title=粘土 é", "--set", "solver.times=[1e6]") == 0
+    (warning,) = (
+        one for one in read_results(Path("in-results")).summary["warnings"] if "font" in one
+    )
+    assert '"粘土"' in warning
+    assert "Install Noto Sans CJK" in warning
+    assert warning in capsys.readouterr().err
+
+
+def test_a_font_that_matplotlib_has_not_listed_is_found(monkeypatch):
+    own = Path(matplotlib.get_data_path(), "fonts", "ttf", "STIXGeneral.ttf")
+    monkeypatch.setattr(fonts, "findSystemFonts", lambda: [str(own)])
+    monkeypatch.setattr(fonts, "_installed", fonts._installed.__wrapped__)
+    letters = "\N{SCRIPT SMALL G}粘"
+    assert fonts._fonts_with.__wrapped__(letters) == (["STIXGeneral"], "粘")

@@ -70,7 +70,7 @@ def test_a_killed_run_resumes_to_the_same_results(tmp_path, unbroken):
     assert (folder / "history.csv").read_bytes() == (unbroken.folder / "history.csv").read_bytes()
 
 
-@pytest.mark.parametrize("share", [0.3, 0.6, 0.95])
+@pytest.mark.parametrize("share", [0.0, 0.3, 0.6, 0.95])
 def test_an_interrupted_run_resumes_from_any_checkpoint(tmp_path, monkeypatch, unbroken, share):
     keep = recording.Recording._keep
 
@@ -164,3 +164,15 @@ def test_a_mesh_file_may_come_in_another_order_but_may_not_change(tmp_path):
     deck(path, order=(3, 1, 0, 2))
     resumed = clayfem.run(column, out, resume=True)
     assert list(resumed.history["top.settlement_m"]) == list(whole.history["top.settlement_m"])
+
+
+def test_files_that_the_user_has_edited_are_kept(tmp_path):
+    clayfem.run(problem(STAGES[:1]), tmp_path)
+    edited = {}
+    for name in ("history.csv", "input-as-run.toml", "summary.json"):
+        edited[name] = (tmp_path / name).read_bytes() + b"# my note\n"
+        (tmp_path / name).write_bytes(edited[name])
+    for _ in range(2):
+        clayfem.run(problem(STAGES[:2]), tmp_path, resume=True)
+    assert {path.name: path.read_bytes() for path in tmp_path.glob("earlier-*/*")} == edited
+    assert clayfem.read_results(tmp_path).history["stage"][-1] == "wait"
