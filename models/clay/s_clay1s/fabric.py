@@ -1,0 +1,64 @@
+"""The fabric that one-dimensional compression leaves, and the rotation that keeps it.
+
+Wheeler and others neglect elastic strain, so that shear strain is 2/3 of the compression. At the
+stress ratio eta of k0_nc, the flow rule gives that where
+
+    alpha0 = (eta^2 + 3 eta - M^2) / 3
+
+Compression draws alpha towards 3 eta/4 and shear towards eta/3. The two balance at alpha0 where
+
+    omega_d = 1.5 (3 eta/4 - alpha0) / (alpha0 - eta/3)
+
+So rotation can keep only an alpha0 between eta/3 and 3 eta/4.
+"""
+
+import numpy as np
+
+USUAL_RATE = 12.0  # omega lambda
+# At this omega_d, an alpha0 of eta/3 drifts by enough to change K0 by about 0.02.
+GREATEST_SHEAR_WEIGHT = 10.0
+# How far alpha0 may lie outside the range that rotation can keep before the default omega is zero.
+FADE = 0.02
+
+
+def stress_ratio(k0: float) -> float:
+    return 3 * (1 - k0) / (1 + 2 * k0)
+
+
+def first_inclination(critical_ratio: float, k0_nc: float) -> float:
+    """alpha0, but no steeper than the stress that made it: isotropic stress leaves no fabric."""
+    return max(_one_dimensional(critical_ratio, k0_nc), -abs(stress_ratio(k0_nc)))
+
+
+def shear_weight(critical_ratio: float, k0_nc: float) -> float:
+    """omega_d, from zero to its bound."""
+    below, above = _margins(critical_ratio, k0_nc)
+    if below <= 0:
+        return GREATEST_SHEAR_WEIGHT
+    return min(max(1.5 * above / below, 0.0), GREATEST_SHEAR_WEIGHT)
+
+
+def rate_share(critical_ratio: float, k0_nc: float) -> float:
+    """The share of the usual omega that is the default. It fades, so a fit meets no jump."""
+    return min(max(1 + min(_margins(critical_ratio, k0_nc)) / FADE, 0.0), 1.0)
+
+
+def k0_range(critical_ratio: float, extension_ratio: float) -> tuple[float, float]:
+    """The values of k0_nc, up to 1, whose inclination lies within M in extension."""
+    fitting = [
+        k0
+        for k0 in (np.arange(1, 101) / 100).tolist()
+        if abs(first_inclination(critical_ratio, k0)) < extension_ratio
+    ]
+    return fitting[0], fitting[-1]
+
+
+def _one_dimensional(critical_ratio: float, k0_nc: float) -> float:
+    eta = stress_ratio(k0_nc)
+    return (eta**2 + 3 * eta - critical_ratio**2) / 3
+
+
+def _margins(critical_ratio: float, k0_nc: float) -> tuple[float, float]:
+    """How far alpha0 lies above eta/3, and below 3 eta/4."""
+    eta, alpha = stress_ratio(k0_nc), _one_dimensional(critical_ratio, k0_nc)
+    return alpha - eta / 3, 0.75 * eta - alpha
