@@ -1,13 +1,13 @@
 """Every verification case, under the headings of the page."""
 
-from . import clay, columns, drains, footings, opengeosys, specimens, triaxial
+from . import clay, columns, drains, footings, opengeosys, s_clay1s, specimens, triaxial
 
 GROUPS = {
     "One-dimensional consolidation": columns.CHECKS,
     "The Mandel-Cryer effect": specimens.CHECKS,
     "Footings": footings.CHECKS,
     "Vertical drains": drains.CHECKS,
-    "Soil laws": triaxial.CHECKS + clay.CHECKS,
+    "Soil laws": triaxial.CHECKS + clay.CHECKS + s_clay1s.CHECKS,
     "Comparison with OpenGeoSys": opengeosys.CHECKS,
 }
 CHECKS = [check for group in GROUPS.values() for check in group]

@@ -82,6 +82,13 @@ def read_material(table: object, info: ValidationInfo) -> Material:
     if name not in LAWS:
         raise ParameterError("model", f'"{name}" is not known. {suggestion(name, LAWS)}')
     table = respelled(table, LAWS[name].known_keys())
+    for key in table:
+        takers = [f'"{other}"' for other, law in LAWS.items() if key in law.known_keys()]
+        if takers and key not in LAWS[name].known_keys():
+            raise ParameterError(
+                key,
+                f'model "{name}" does not take this key. Remove it, or use {" or ".join(takers)}.',
+            )
     refuse_unknown_keys(table, [*shared_keys, *LAWS[name].known_keys()])
     law, ground = (
         {key: table[key] for key in kind.known_keys() if key in table}

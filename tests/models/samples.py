@@ -20,6 +20,8 @@ BEDDED = {
 NSF = {"anisotropy": {"young_ratio": 1.45, "shear_ratio": 1.89}}
 CREEP = {"creep": {"alpha": 0.002, "rate": 1e-9}}
 VARIABLE = {"variable_kappa": {"start": 0.001, "end": 0.021}}
+PEAT = {"lambda": 2, "kappa": 0.25, "e0": 9, "poisson": 0.15, "friction_angle": 45, "k0_nc": 0.293}
+BONDED = {"bonding": {"amount": 10, "rate": 9, "shear": 0.2}}
 
 SAMPLES = {
     "elastic": {
@@ -43,6 +45,12 @@ SAMPLES = {
     "modified-cam-clay": {
         "plain": CAM_CLAY,
         "swelling": CLAY | {"kappa": 0.03, "poisson": 0.4, "friction_angle": 22, "attraction": 5},
+    },
+    "s-clay1s": {
+        "plain": CAM_CLAY,
+        "bonded": CAM_CLAY | BONDED | {"M_extension": 1.2, "attraction": 5},
+        "creep": CAM_CLAY | BONDED | CREEP,
+        "peat": PEAT,
     },
     "mohr-coulomb": {
         "sand": STIFF | {"cohesion": 5, "friction_angle": 35, "dilation_angle": 8},

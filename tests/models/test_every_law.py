@@ -6,6 +6,7 @@ import pytest
 from clayfem.core.parameters import InputTable
 from clayfem.models import LAWS
 
+from .explicit_s_clay1s import fabric_tensor, gauge
 from .samples import SAMPLES, differences, make, random_strains, tensor, worked_points
 
 
@@ -45,6 +46,13 @@ def beyond_cam_clay(law, stress, state):
     return np.hypot(np.sqrt(1.5) * size(s) / law.critical_ratio, p - radius) - radius
 
 
+def beyond_s_clay1s(law, stress, state):
+    p, s = split(law, stress)
+    fabric = fabric_tensor(state)
+    shear = gauge(law, s - p[:, None, None] * fabric, fabric)
+    return np.hypot(shear, p - state[:, 0] / 2) - state[:, 0] / 2
+
+
 def beyond_mohr_coulomb(law, stress, state):
     minor, _, major = np.linalg.eigvalsh(tensor(stress)).T
     ratio = np.tan(np.radians(45 + law.friction_angle / 2)) ** 2
@@ -55,6 +63,7 @@ def beyond_mohr_coulomb(law, stress, state):
 BEYOND_YIELD = {
     "sekiguchi-ohta": beyond_sekiguchi_ohta,
     "modified-cam-clay": beyond_cam_clay,
+    "s-clay1s": beyond_s_clay1s,
     "mohr-coulomb": beyond_mohr_coulomb,
 }
 

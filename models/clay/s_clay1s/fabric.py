@@ -17,8 +17,9 @@ import numpy as np
 USUAL_RATE = 12.0  # omega lambda
 # At this omega_d, an alpha0 of eta/3 drifts by enough to change K0 by about 0.02.
 GREATEST_SHEAR_WEIGHT = 10.0
-# How far alpha0 may lie outside the range that rotation can keep before the default omega is zero.
-FADE = 0.02
+# Rotation draws an alpha0 above 3 eta/4 down slowly, and this much raises K0 by about 0.02.
+OVERSHOOT = 0.05
+FADE = 0.01  # the range of alpha0 over which the default omega falls to zero
 
 
 def stress_ratio(k0: float) -> float:
@@ -39,8 +40,9 @@ def shear_weight(critical_ratio: float, k0_nc: float) -> float:
 
 
 def rate_share(critical_ratio: float, k0_nc: float) -> float:
-    """The share of the usual omega that is the default. It fades, so a fit meets no jump."""
-    return min(max(1 + min(_margins(critical_ratio, k0_nc)) / FADE, 0.0), 1.0)
+    """The default omega over the usual one: zero where rotation would take K0 away from k0_nc."""
+    below, above = _margins(critical_ratio, k0_nc)
+    return min(max(min(below, above + OVERSHOOT) / FADE, 0.0), 1.0)
 
 
 def k0_range(critical_ratio: float, extension_ratio: float) -> tuple[float, float]:

@@ -47,7 +47,10 @@ def radial_return(clay: Constants, step: Step, u: float, room: float) -> Unknown
         d_rate = growth * (stiffening * elastic - (lean + gamma / u) / shear) - cosh / (u * shear)
         slope = 2 * u * (cosh * x + gamma * x_rate) - d_rate * contraction
         move = (d * contraction - 2 * gamma * u * x) / (slope + 2 * d * cosh * (gamma + u * lean))
-        if abs(move) * (x_rate + cosh / (u * shear)) <= 1e-2 * (abs(x) + d) and abs(move) <= 1e-2 * t:
+        if (
+            abs(move) * (x_rate + cosh / (u * shear)) <= 1e-2 * (abs(x) + d)
+            and abs(move) <= 1e-2 * t
+        ):
             break
         if high - low < 1e-13:
             break
