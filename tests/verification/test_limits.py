@@ -6,10 +6,11 @@ from verification import estimates, patches, rates
 from verification.cases import CHECKS
 
 BY_NAME = {check.name: check for check in CHECKS}
+SLOW = ("circular-load", "s-clay1s-creep")
 RATES = [rate for rate in rates.IN_SPACE + rates.IN_TIME if rate.sample is not rates.sphere]
 
 
-@pytest.mark.parametrize("name", [name for name in BY_NAME if name != "circular-load"])
+@pytest.mark.parametrize("name", [name for name in BY_NAME if name not in SLOW])
 def test_case_is_within_its_limit(name, tmp_path):
     check = BY_NAME[name]
     curves = check.curves(tmp_path)

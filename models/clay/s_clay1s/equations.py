@@ -29,13 +29,20 @@ from typing import NamedTuple
 
 from clayfem.core.arrays import Floats
 from clayfem.core.compilation import jitable
-from clayfem.models.clay.s_clay1s.section import SKEW, Normal, Section, meridians, normal, section
+from clayfem.models.clay.s_clay1s.section import (
+    SKEW,
+    LodeSection,
+    SectionNormal,
+    meridians,
+    normal,
+    section,
+)
 from clayfem.models.scalars import exponential
 
 UNKNOWNS = 5
 
 
-class Constants(NamedTuple):
+class FabricClay(NamedTuple):
     swelling: float  # kappa / (1 + e0)
     hardening: float  # (lambda - kappa) / (1 + e0)
     shear_ratio: float  # 3G / K
@@ -50,7 +57,7 @@ class Constants(NamedTuple):
     log_reference: float  # ln(reference rate dt)
 
 
-class Step(NamedTuple):
+class PointStep(NamedTuple):
     """A point at the start of a step, and its strain increment."""
 
     p: float
@@ -76,7 +83,7 @@ class Unknowns(NamedTuple):
     flow: float  # L
 
 
-class End(NamedTuple):
+class StepEnd(NamedTuple):
     """The end of the step for given unknowns, with what its derivative needs."""
 
     p: float
@@ -98,13 +105,13 @@ class End(NamedTuple):
     hardened: float  # h
     lag: float  # the derivative of the last residual by h
     contraction: float  # c
-    section: Section
-    normal: Normal
+    section: LodeSection
+    normal: SectionNormal
     residual: tuple[float, float, float, float, float]
 
 
 @jitable
-def evaluate(clay: Constants, step: Step, at: Unknowns) -> End:
+def evaluate(clay: FabricClay, step: PointStep, at: Unknowns) -> StepEnd:
     x, eta1, eta2, eta3, flow = at
     growth = (step.v - x) / clay.swelling
     ratio, secant, secant_slope = exponential(growth)
@@ -142,7 +149,7 @@ def evaluate(clay: Constants, step: Step, at: Unknowns) -> End:
         _, mean, mean_slope = exponential(-max(hardened, 0.0) / clay.viscosity)
         excess -= clay.viscosity * (math.log(flow * mean) - clay.log_reference)
         lag += mean_slope / mean if hardened > 0 else 0.0
-    return End(
+    return StepEnd(
         p, p * by_shear, secant_slope / secant, e1, e2, e3, d, kept, pull, by_turn, by_aim, by_eta,
         a1, a2, a3, chi, hardened, lag, contraction, here, outward,
         (x - flow * contraction, e1 - flow * m1, e2 - flow * m2, e3 - flow * m3, excess),
@@ -151,7 +158,7 @@ def evaluate(clay: Constants, step: Step, at: Unknowns) -> End:
 
 @jitable
 def linearize(
-    clay: Constants, step: Step, at: Unknowns, end: End, columns: int, jacobian: Floats
+    clay: FabricClay, step: PointStep, at: Unknowns, end: StepEnd, columns: int, jacobian: Floats
 ) -> None:
     """The residuals' derivatives: by the five unknowns, and in four more columns by the strain."""
     x, eta1, eta2, eta3, flow = at

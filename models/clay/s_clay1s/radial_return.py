@@ -12,12 +12,12 @@ The left side is the smaller at gamma = 0, and the larger once x > 0 > c, which 
 import math
 
 from clayfem.core.compilation import jitable
-from clayfem.models.clay.s_clay1s.equations import Constants, Step, Unknowns
+from clayfem.models.clay.s_clay1s.equations import FabricClay, PointStep, Unknowns
 from clayfem.models.scalars import exponential, safeguarded
 
 
 @jitable
-def radial_return(clay: Constants, step: Step, u: float, room: float) -> Unknowns:
+def radial_return(clay: FabricClay, step: PointStep, u: float, room: float) -> Unknowns:
     """`room` is ln(pm / p) in the elastic trial."""
     compliance = clay.swelling * clay.hardening / (clay.swelling + clay.hardening)
     alpha = math.sqrt(step.a1 * step.a1 + step.a2 * step.a2 + step.a3 * step.a3)

@@ -27,7 +27,7 @@ LEAST_RADIUS_RATIO = 0.55
 SKEW = 1.5 * math.sqrt(3)
 
 
-class Section(NamedTuple):
+class LodeSection(NamedTuple):
     """The section in the direction n of w."""
 
     length: Any  # |w|
@@ -42,7 +42,7 @@ class Section(NamedTuple):
     extension: Any  # ue
 
 
-class Normal(NamedTuple):
+class SectionNormal(NamedTuple):
     """The gradient of gamma by w, and that of |w|^3 J at n."""
 
     g1: Any
@@ -65,7 +65,7 @@ def meridians(m_compression: float, m_extension: float, alpha_squared: Any) -> t
 
 
 @jitable
-def section(uc: Any, ue: Any, w1: Any, w2: Any, w3: Any) -> Section:
+def section(uc: Any, ue: Any, w1: Any, w2: Any, w3: Any) -> LodeSection:
     w1 = w1 + 1e-100  # so that the tip has a direction
     length = np.sqrt(w1 * w1 + w2 * w2 + w3 * w3)
     n1, n2, n3 = w1 / length, w2 / length, w3 / length
@@ -73,11 +73,11 @@ def section(uc: Any, ue: Any, w1: Any, w2: Any, w3: Any) -> Section:
     a, b = uc * uc - uc * ue + ue * ue, uc * ue * (ue - uc)
     root = np.sqrt(a / 3)
     u = 2 * root * np.cos(np.arccos(-1.5 * b * lode / (a * root)) / 3)
-    return Section(length, n1, n2, n3, lode, a, b, u, uc, ue)
+    return LodeSection(length, n1, n2, n3, lode, a, b, u, uc, ue)
 
 
 @jitable
-def normal(at: Section) -> Normal:
+def normal(at: LodeSection) -> SectionNormal:
     _, n1, n2, n3, _, a, b, u, _, _ = at
     j1 = 3 * (n1 * n1 - n2 * n2) + 1.5 * n3 * n3
     j2 = SKEW * n3 * n3 - 6 * n1 * n2
@@ -85,4 +85,4 @@ def normal(at: Section) -> Normal:
     inverse = 1 / (3 * u * u - a)
     radial, skew = 2 * a * u * inverse, b * inverse
     g1, g2, g3 = radial * n1 - skew * j1, radial * n2 - skew * j2, radial * n3 - skew * j3
-    return Normal(g1, g2, g3, j1, j2, j3, inverse)
+    return SectionNormal(g1, g2, g3, j1, j2, j3, inverse)

@@ -14,9 +14,9 @@ from clayfem.models.clay.critical_state import LEAST_P, LEAST_P_C, YIELD_TOLERAN
 from clayfem.models.clay.invariants import join_stress, split_strain, split_stress
 from clayfem.models.clay.s_clay1s.equations import (
     UNKNOWNS,
-    Constants,
-    End,
-    Step,
+    FabricClay,
+    PointStep,
+    StepEnd,
     Unknowns,
     evaluate,
     linearize,
@@ -34,7 +34,7 @@ NEAR = 1e-3
 
 @vectorized
 def update_points(
-    clay: Constants,
+    clay: FabricClay,
     attraction: float,
     strains: Floats,
     stresses: Floats,
@@ -50,7 +50,7 @@ def update_points(
         )
         v, e1, e2, e3 = split_strain(strains[i, 0], strains[i, 1], strains[i, 2], strains[i, 3])
         p = max(mean + attraction, LEAST_P * states[i, 5])
-        step = Step(
+        step = PointStep(
             p, q1, q2, q3, math.log(states[i, 0] / p),
             states[i, 1], states[i, 2], states[i, 3], states[i, 4], v, e1, e2, e3,
         )  # fmt: skip
@@ -92,7 +92,7 @@ def update_points(
 
 @jitable
 def _first_guess(
-    clay: Constants, step: Step, eta1: float, eta2: float, eta3: float, shear: float
+    clay: FabricClay, step: PointStep, eta1: float, eta2: float, eta3: float, shear: float
 ) -> Unknowns:
     """From the elastic trial's stress ratio and S / p. An elastic step has no flow."""
     alpha_squared = step.a1 * step.a1 + step.a2 * step.a2 + step.a3 * step.a3
@@ -131,8 +131,8 @@ def _first_guess(
 
 @jitable
 def _solve(
-    clay: Constants, step: Step, guess: Unknowns, matrix: Floats
-) -> tuple[Unknowns, End, bool]:
+    clay: FabricClay, step: PointStep, guess: Unknowns, matrix: Floats
+) -> tuple[Unknowns, StepEnd, bool]:
     """Leaves, in the last four columns of `matrix`, the unknowns' rates by the strain, negated."""
     at = base = move = guess
     share, least, weight = 1.0, math.inf, 1 / (clay.swelling + guess.flow)
