@@ -83,7 +83,7 @@ class Unknowns(NamedTuple):
     flow: float  # L
 
 
-class StepEnd(NamedTuple):
+class PointEnd(NamedTuple):
     """The end of the step for given unknowns, with what its derivative needs."""
 
     p: float
@@ -111,7 +111,7 @@ class StepEnd(NamedTuple):
 
 
 @jitable
-def evaluate(clay: FabricClay, step: PointStep, at: Unknowns) -> StepEnd:
+def evaluate(clay: FabricClay, step: PointStep, at: Unknowns) -> PointEnd:
     x, eta1, eta2, eta3, flow = at
     growth = (step.v - x) / clay.swelling
     ratio, secant, secant_slope = exponential(growth)
@@ -149,7 +149,7 @@ def evaluate(clay: FabricClay, step: PointStep, at: Unknowns) -> StepEnd:
         _, mean, mean_slope = exponential(-max(hardened, 0.0) / clay.viscosity)
         excess -= clay.viscosity * (math.log(flow * mean) - clay.log_reference)
         lag += mean_slope / mean if hardened > 0 else 0.0
-    return StepEnd(
+    return PointEnd(
         p, p * by_shear, secant_slope / secant, e1, e2, e3, d, kept, pull, by_turn, by_aim, by_eta,
         a1, a2, a3, chi, hardened, lag, contraction, here, outward,
         (x - flow * contraction, e1 - flow * m1, e2 - flow * m2, e3 - flow * m3, excess),
@@ -158,7 +158,7 @@ def evaluate(clay: FabricClay, step: PointStep, at: Unknowns) -> StepEnd:
 
 @jitable
 def linearize(
-    clay: FabricClay, step: PointStep, at: Unknowns, end: StepEnd, columns: int, jacobian: Floats
+    clay: FabricClay, step: PointStep, at: Unknowns, end: PointEnd, columns: int, jacobian: Floats
 ) -> None:
     """The residuals' derivatives: by the five unknowns, and in four more columns by the strain."""
     x, eta1, eta2, eta3, flow = at

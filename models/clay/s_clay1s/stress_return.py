@@ -16,7 +16,7 @@ from clayfem.models.clay.s_clay1s.equations import (
     UNKNOWNS,
     FabricClay,
     PointStep,
-    StepEnd,
+    PointEnd,
     Unknowns,
     evaluate,
     linearize,
@@ -132,7 +132,7 @@ def _first_guess(
 @jitable
 def _solve(
     clay: FabricClay, step: PointStep, guess: Unknowns, matrix: Floats
-) -> tuple[Unknowns, StepEnd, bool]:
+) -> tuple[Unknowns, PointEnd, bool]:
     """Leaves, in the last four columns of `matrix`, the unknowns' rates by the strain, negated."""
     at = base = move = guess
     share, least, weight = 1.0, math.inf, 1 / (clay.swelling + guess.flow)
