@@ -90,12 +90,7 @@ class StepEquations:
             own = block.elements
             matrix, volumes = geometry.strain_matrix[own], geometry.volumes[own]
             assembly.strains(matrix, of_element[own], change, strain[own])
-            response = (block.law.settle if step.settling else block.law.update)(
-                start.stress[own].reshape(-1, 4),
-                start.law_states[block.layer][block.points],
-                strain[own].reshape(-1, 4),
-                step.settling or step.duration,
-            )
+            response = self._response(block, strain[own].reshape(-1, 4))
             stress[own] = response.stress.reshape(-1, POINTS, 4)
             datum = discretization.initial.stress[own]
             if response.stabilizing_stress is not None:
@@ -116,6 +111,15 @@ class StepEquations:
         balance = self._balance(values, residual, squares)
         residual_norm = residual_norm if math.isfinite(residual_norm) else math.inf
         return Iterate(values, strain, stress, responses, flow, residual, residual_norm, balance)
+
+    def _response(self, block: Block, strain: Floats) -> StressUpdate:
+        start, step, own = self.start, self.step, block.elements
+        return (block.law.settle if step.settling else block.law.update)(
+            start.stress[own].reshape(-1, 4),
+            start.law_states[block.layer][block.points],
+            strain,
+            step.settling or step.duration,
+        )
 
     def soft_points(self, trial: Iterate) -> Mask:
         """(elements, 9): where the tangent has next to no shear stiffness."""
