@@ -7,6 +7,7 @@ import numpy as np
 from clayfem.core.arrays import Floats, Ints, Mask
 from clayfem.core.parameters import ParameterError
 from clayfem.fem.equations.domain import ActiveDomain
+from clayfem.fem.equations.permeability import ElementPermeability, layer_permeability
 from clayfem.fem.initial.overburden import vertical_stress
 from clayfem.fem.linalg.pattern import SparsityPattern
 from clayfem.fem.mesh.dofs import DofMap
@@ -33,15 +34,6 @@ class Discretization:
         self.is_linear = all(layer.soil.linear for layer in problem.layers)
         self.is_viscous = any(layer.soil.is_viscous for layer in problem.layers)
 
-        self.permeability = problem.per_element(lambda layer: layer.permeability or (0.0, 0.0))
-        # How many times over each element's permeability falls tenfold in a unit of compression.
-        self.decades_per_strain = np.zeros(len(mesh.cells))
-        for layer in problem.layers:
-            if layer.ck:
-                r, z = self.geometry.positions[layer.elements].mean(axis=1).T
-                specific_volume = 1 + layer.initial_void_ratio(r, z)
-                self.decades_per_strain[layer.elements] = specific_volume / layer.ck
-
         self.supported = dofs.assemble_nodal(problem.fixed.astype(float)) > 0
         # For each load: the forces of a unit pressure, and the weights of its mean settlement.
         self.unit_forces = np.zeros((len(problem.loads), dofs.count))
@@ -57,7 +49,7 @@ class Discretization:
 
         self.corners = np.ascontiguousarray(mesh.cells[:, :CORNERS])
         self._domains: dict[frozenset[int], ActiveDomain] = {}
-        self.initial = self._initial_state()
+        self.initial, (self.permeability, self.decades_per_strain) = self._at_rest()
 
     @property
     def free_count(self) -> int:
@@ -120,10 +112,10 @@ class Discretization:
     def element_text(self, element: int) -> str:
         return point_text(self.geometry.positions[element].mean(axis=0))
 
-    def _initial_state(self) -> State:
+    def _at_rest(self) -> tuple[State, ElementPermeability]:
         positions = self.geometry.positions
         vertical = vertical_stress(self.problem, positions.reshape(-1, 2)).reshape(-1, POINTS)
-        stress, law_states = np.empty((*vertical.shape, 4)), []
+        stress, law_states, flows = np.empty((*vertical.shape, 4)), [], []
         for layer in self.problem.layers:
             today = vertical[layer.elements].ravel() * (not layer.is_fill)
             r, z = positions[layer.elements].reshape(-1, 2).T.copy()
@@ -136,10 +128,12 @@ class Discretization:
                 raise ParameterError(key, f"at {where}, {error.text}") from None
             stress[layer.elements] = at_rest.reshape(-1, POINTS, 4)
             law_states.append(law_state)
+            water = self.problem.water.unit_weight
+            flows.append(layer_permeability(layer, overburden, at_rest, law_state, water))
         nothing = np.zeros(self.dofs.count)
         # Creep needs no load: the stresses at rest drive it.
         carried = self.element_volumes @ vertical.mean(axis=1) / self.problem.mesh.extent[1]
-        return State(
+        state = State(
             values=nothing,
             stress=stress,
             strain=np.zeros_like(stress),
@@ -152,3 +146,4 @@ class Discretization:
             absent=self.problem.absent_layers(0),
             balance=Balance(force_scale=0.1 * float(carried) * self.is_viscous),
         )
+        return state, ElementPermeability(*map(np.concatenate, zip(*flows, strict=True)))

@@ -13,8 +13,11 @@ from clayfem.core.polyline import Polyline
 from clayfem.core.profile import Profile
 from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.mesh.mesh import Mesh
+from clayfem.models.clay.critical_state import CriticalStateClay
+from clayfem.models.clay.past_stress import past_stress_for
 from clayfem.models.clay.void_profile import VoidProfile
 from clayfem.models.law import Overburden, SoilLaw
+from clayfem.models.strength import STRAIN_RATE
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,8 @@ class Layer:
     soil: SoilLaw  # the material's law
     unit_weight: float
     moist_unit_weight: float  # above the water table
-    permeability: tuple[float, float] | None  # horizontal and vertical; None drains freely
+    # Horizontal and vertical; None drains freely. With `consolidation`, only its order of size.
+    permeability: tuple[float, float] | None
     ck: float | None
     top: Polyline  # from which the law's depth counts
     ocr: Profile
@@ -35,6 +39,11 @@ class Layer:
     e0: Profile | None  # in the place of the material's
     k0: float | None
     is_fill: bool
+    consolidation: tuple[float, float] | None = None  # ch and cv, which then set the permeability
+    yield_stress: Profile | None = None
+    su: Profile | None = None  # the undrained strength in simple shear
+    is_set_by_su: bool = False  # or else `su` is only a measurement
+    has_history: bool = False  # whether any key gives the past stress
 
     @cached_property
     def law(self) -> SoilLaw:
@@ -50,6 +59,13 @@ class Layer:
         return Overburden(vertical, self.past_stress(vertical, r, z), z, top, r)
 
     def past_stress(self, vertical: Floats, r: Floats, z: Floats) -> Floats:
+        if self.yield_stress:
+            return np.maximum(self.yield_stress.at(r, z), vertical)
+        if self.su and self.is_set_by_su and isinstance(self.soil, CriticalStateClay):
+            rate = STRAIN_RATE
+            if isinstance(self.law, VoidProfile):
+                rate *= float(self.law.strain_scale(np.array(self.law.e0.values)).mean())
+            return past_stress_for(self.soil, self.su.at(r, z), vertical, self.k0, rate)
         return self.ocr.at(r, z) * vertical + self.pop.at(r, z)
 
     def initial_void_ratio(self, r: Floats, z: Floats) -> Floats:

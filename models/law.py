@@ -9,7 +9,7 @@ import numpy as np
 
 from clayfem.core.arrays import Floats
 from clayfem.core.parameters import InputTable
-from clayfem.models.tensors import at_rest, trace
+from clayfem.models.tensors import VERTICAL, at_rest, trace
 
 # A point this close to its yield surface, as a share of the surface's size, is shown as yielding.
 NEAR_YIELD = 1e-3
@@ -32,6 +32,11 @@ class Overburden:
     z: Floats
     layer_top: Floats | float  # the z from which depth counts; in a section, that above each point
     r: Floats | float = 0.0
+
+
+class Compressibility(NamedTuple):
+    mv: Floats  # the strain per unit of vertical stress in an oedometer
+    stiffening: Floats  # the fall of ln(mv) for a unit of compression
 
 
 class YieldState(IntEnum):
@@ -96,6 +101,13 @@ class SoilLaw(InputTable):
         stress = at_rest(vertical, horizontal)
         return stress, self.initial_state(stress, overburden)
 
+    def virgin_compressibility(
+        self, stress: Floats, state: Floats, overburden: Overburden
+    ) -> Compressibility:
+        """At rest: that to which a coefficient of consolidation refers. By default, the elastic."""
+        tangent = self.update(stress, state, np.zeros_like(stress), 0.0).tangent
+        return Compressibility(1 / tangent[:, VERTICAL, VERTICAL], np.zeros(len(stress)))
+
     def outputs(self, stress: Floats, state: Floats, strain: Floats) -> dict[str, Floats]:
         """Named values for the fields, from the stress, state and total strain."""
         return {}
@@ -115,6 +127,10 @@ class SoilLaw(InputTable):
 
     def derived(self) -> dict[str, float]:
         """Parameters that follow from the given ones."""
+        return {}
+
+    def assumed(self) -> dict[str, str]:
+        """Why, for each key or derived parameter whose value the program chose."""
         return {}
 
     def free_surface_warning(self) -> str | None:

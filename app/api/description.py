@@ -1,15 +1,17 @@
 """A case in words and numbers, as clayfem understood it."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
+from clayfem.api.parameters import material_parameters
 from clayfem.core.arrays import Floats
 from clayfem.fem.equations.drain_field import soil_resistance
-from clayfem.fem.problem import DrainSetting, LoadTarget, Problem, Stage, point_text
+from clayfem.fem.problem import DrainSetting, Layer, LoadTarget, Problem, Stage, point_text
+from clayfem.inputs.build.assumptions import assumptions, k0_at_rest
 from clayfem.inputs.build.boundaries import reach
 from clayfem.inputs.build.case import Case
+from clayfem.inputs.build.stress_history import layer_strengths
 from clayfem.models.tensors import RADIAL, VERTICAL
 from clayfem.postprocess.scales import KILOPASCAL, length_text, rounded, time_text
 
@@ -25,6 +27,8 @@ def describe(case: Case) -> dict[str, Rows]:
         "Model": _discretization(case),
         "Layers": list(_layers(case)),
         "Materials, in m, s, kN, kPa and degrees": list(_materials(case)),
+        "Assumed values": list(_assumed(case)),
+        **({"What cv and su come to": rows} if (rows := list(_implied(case))) else {}),
         "Supports": supports or [["bottom", "fixed in r and z"], ["inner and side", "fixed in r"]],
         "Drains": list(_drains(problem)),
         "Loads": [
@@ -69,19 +73,15 @@ def _layers(case: Case) -> Iterator[list[str]]:
     mesh = case.problem.mesh
     for layer in case.problem.layers:
         stress = case.discretization.initial.stress[layer.elements]
-        r, z = mesh.nodes[mesh.cells[layer.elements]].T
-        loaded = stress[..., VERTICAL] > 0
-        past = f"OCR {_range(layer.ocr.at(r, z))}"
-        if any(layer.pop.values):
-            past = f"POP {_range(layer.pop.at(r, z))} kPa"
+        z, k0 = mesh.nodes[mesh.cells[layer.elements], 1], k0_at_rest(case, layer.elements)
         yield [
             layer.name,
             layer.material,
             _range(z),
             _range(stress[..., VERTICAL]),
             _range(stress[..., RADIAL]),
-            _range(stress[loaded, RADIAL] / stress[loaded, VERTICAL], 3) if loaded.any() else "",
-            "fill" if layer.is_fill else past,
+            _range(k0, 3) if len(k0) else "",
+            "fill" if layer.is_fill else _past_stress(case, layer),
         ]
 
 
@@ -111,20 +111,41 @@ def _materials(case: Case) -> Iterator[list[str]]:
     for name in dict.fromkeys(layer.material for layer in case.problem.layers):
         material = case.file.material[name]
         yield [name, "model", material.law.name]
-        for table in (material.law, material.ground):
-            for key, value in _flat(table.model_dump(by_alias=True, exclude_none=True)):
-                if value is not False:
-                    yield ["", key, rounded(value, 5) if isinstance(value, float) else str(value)]
-        for key, value in material.law.derived().items():
-            yield ["", key, f"{rounded(value, 5)} (derived)"]
+        for one in material_parameters(material):
+            remark = f" ({one.source})" * (one.source in ("derived", "assumed"))
+            yield ["", one.key, one.value + remark]
 
 
-def _flat(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in table.items():
-        if isinstance(value, Mapping):
-            yield from _flat(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
+def _assumed(case: Case) -> Iterator[list[str]]:
+    for one in assumptions(case):
+        yield [one.key, f"{_range(np.asarray(one.value), 3)} {one.unit}".strip(), one.reason]
+
+
+def _implied(case: Case) -> Iterator[list[str]]:
+    """What the values of a report come to, in the ground as it starts."""
+    discretization = case.discretization
+    for number, layer in enumerate(case.problem.layers):
+        if layer.consolidation:
+            vertical = discretization.permeability[layer.elements, 1]
+            yield [layer.name, f"cv gives a vertical permeability of {_range(vertical, 3)} m/s"]
+        if layer.su:
+            _, given, of_law = layer_strengths(discretization, number)
+            found = f"{_range(of_law, 3)} kPa" if np.isfinite(of_law).all() else "no limit"
+            yield [layer.name, f"su is {_range(given, 3)} kPa, and the law has {found}"]
+
+
+def _past_stress(case: Case, layer: Layer) -> str:
+    mesh, discretization = case.problem.mesh, case.discretization
+    r, z = mesh.nodes[mesh.cells[layer.elements]].T
+    if layer.yield_stress:
+        return f"{_range(layer.yield_stress.at(r, z))} kPa"
+    if layer.is_set_by_su:
+        vertical = discretization.initial.stress[layer.elements, :, VERTICAL].ravel()
+        points = discretization.geometry.positions[layer.elements].reshape(-1, 2)
+        return f"{_range(layer.past_stress(vertical, *points.T), 3)} kPa, from su"
+    if any(layer.pop.values):
+        return f"POP {_range(layer.pop.at(r, z))} kPa"
+    return f"OCR {_range(layer.ocr.at(r, z))}"
 
 
 def _range(values: Floats, digits: int = 4) -> str:

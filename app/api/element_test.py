@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from clayfem.api.outcome import completed
+from clayfem.inputs.build.assumptions import value_of
 from clayfem.inputs.build.element_case import read_element_test
 from clayfem.inputs.text.document import Source
 from clayfem.models.element_test import SpecimenFailedError
@@ -50,6 +51,7 @@ def element(
         summary = summary_head(document.data.get("title", ""), reason) | {
             "steps": len(rows) - 1,
             "final": rows[-1],
+            "assumed": {key: value_of(test.law, key) for key in test.law.assumed()},
             "warnings": warnings,
         }
         if folder:

@@ -1,13 +1,9 @@
 """What a run's record keeps of the input file."""
 
-import re
 from collections.abc import Iterator
-from typing import Any, get_args
-
-from pydantic import BaseModel
-from pydantic.fields import FieldInfo
 
 from clayfem.api.description import describe
+from clayfem.api.parameters import material_parameters
 from clayfem.inputs.build.case import Case
 from clayfem.inputs.schema.materials import Material
 from clayfem.postprocess.files.record import GaugeReadings, Listed, Setup
@@ -63,10 +59,8 @@ def _tables(case: Case) -> Iterator[Listed]:
 
 def _own_values(case: Case) -> Iterator[list[str]]:
     for layer in case.problem.layers:
-        usual = case.file.material[layer.material].ground.permeability
-        if layer.permeability and layer.permeability != (
-            usual and (usual.horizontal, usual.vertical)
-        ):
+        usual = case.file.material[layer.material].permeability
+        if layer.permeability and layer.permeability != usual:
             text = "permeability {:g} m/s along r and {:g} m/s along z"
             yield [layer.name, text.format(*layer.permeability)]
         if layer.e0:
@@ -78,38 +72,6 @@ def _own_values(case: Case) -> Iterator[list[str]]:
 
 
 def _material(name: str, material: Material) -> Listed:
-    law = material.law
-    rows = [["model", law.name, "", "", ""], *_parameters(law), *_parameters(material.ground)]
-    for key, value in law.derived().items():
-        field = type(law).model_fields.get(key)
-        unit = _unit(field.annotation, *field.metadata) if field else "kPa" * key.endswith("_kPa")
-        meaning = _meaning(field) if field else ""
-        rows.append([key.removesuffix("_kPa"), rounded(value, 5), unit, "derived", meaning])
+    rows = [["model", material.law.name, "", "", ""], *map(list, material_parameters(material))]
     header = ["Parameter", "Value", "Unit", "Source", "Meaning"]
     return Listed(title=name, header=header, rows=rows, wide=True, is_keyed=True)
-
-
-def _parameters(table: BaseModel, prefix: str = "") -> Iterator[list[str]]:
-    for attribute, field in type(table).model_fields.items():
-        key, value = prefix + (field.alias or attribute), getattr(table, attribute)
-        if isinstance(value, BaseModel):
-            yield from _parameters(value, f"{key}.")
-        elif value is not None and value is not False:
-            yield [
-                key,
-                rounded(value, 5) if isinstance(value, float) else str(value).lower(),
-                _unit(field.annotation, *field.metadata).replace("m3", "m³"),
-                "given" if attribute in table.model_fields_set else "default",
-                _meaning(field),
-            ]
-
-
-def _meaning(field: FieldInfo) -> str:
-    """The key's description, less the advice on how to give it."""
-    return re.split(", in place of|; ", field.description or "")[0]
-
-
-def _unit(*annotations: Any) -> str:
-    """The unit that `measured_in` has marked a type with."""
-    units = (getattr(part, "unit", "") or _unit(*get_args(part)) for part in annotations)
-    return next(filter(None, units), "")

@@ -23,5 +23,8 @@ def execute(options: Namespace) -> None:
     print("At the end of the test:")
     final = results.summary["final"]
     print_table([[key, rounded(round(value, 10), 5)] for key, value in final.items()])
+    if assumed := results.summary["assumed"]:
+        print("Assumed values:")
+        print_table([[key, rounded(value, 3)] for key, value in assumed.items()])
     warn(results.summary["warnings"])
     print(f"Results are in {output}")

@@ -11,8 +11,10 @@ from clayfem.core.profile import Profile
 from clayfem.fem.mesh.mesh import Mesh
 from clayfem.fem.problem import Layer, point_text
 from clayfem.inputs.build.boundaries import reach
+from clayfem.inputs.build.stress_history import su_refusal
 from clayfem.inputs.schema.files import RunFile
 from clayfem.inputs.schema.ground import FillTable, LayerTable, ZoneTable
+from clayfem.models.clay.critical_state import CriticalStateClay
 
 Points = tuple[tuple[float | None, float], ...]
 
@@ -26,10 +28,11 @@ def check_materials(file: RunFile) -> None:
                 raise ParameterError(
                     f"{key}.unit_weight", 'missing. Add it, as in unit_weight = "18 kN/m3".'
                 )
-            if ground.permeability is None and not ground.free_draining:
+            if not (ground.permeability or ground.cv or ground.free_draining):
                 raise ParameterError(
                     f"{key}.permeability",
-                    'missing. Add it, as in permeability = "1e-9 m/s", or free_draining = true.',
+                    'missing. Add it, as in permeability = "1e-9 m/s", or cv = "2 m2/year", or '
+                    "free_draining = true.",
                 )
 
 
@@ -116,7 +119,7 @@ class Layers:
         self, table: LayerTable | FillTable, zones: list[ZoneTable], elements: Ints, heights: Floats
     ) -> Layer:
         """A later zone overrides an earlier one, and each of them the layer."""
-        name, flow, k0 = table.material, None, None
+        name, flow, k0, set_by_su = table.material, None, None, None
         profiles: dict[str, Profile] = {}
         for own in (table, *zones):
             if isinstance(own, FillTable):
@@ -125,15 +128,21 @@ class Layers:
                 flow = own.permeability or (None if own.material else flow)
                 name = own.material or name
             k0 = k0 if own.k0 is None else own.k0
-            if own.ocr or own.pop:
+            if own.past_stress_keys or own.su:
+                set_by_su = None if own.past_stress_keys else own
                 profiles = {key: value for key, value in profiles.items() if key == "e0"}
             ends = getattr(own, "z", None) or (heights.min(), heights.max())
-            for key in ("ocr", "pop", "e0"):
+            for key in ("ocr", "pop", "yield_stress", "su", "e0"):
                 if points := getattr(own, key):
                     profiles[key] = _profile(points, ends, f"{_key(own)}.{key}")
         material = self._file.material[name]
-        ground, flow = material.ground, flow or material.ground.permeability
-        if ground.ck and "e0" not in profiles and getattr(material.law, "e0", None) is None:
+        ground, law = material.ground, material.law
+        if set_by_su and not isinstance(law, CriticalStateClay):
+            if set_by_su.material in (name, None):
+                raise ParameterError(f"{_key(set_by_su)}.su", su_refusal(law))
+            del profiles["su"]  # A zone of other soil has replaced the clay.
+        has_e0 = "e0" in profiles or (getattr(law, "e0", None) and "e0" not in law.assumed())
+        if ground.ck and not has_e0:
             raise ParameterError(
                 f"material.{name}.e0", "missing, and ck follows the void ratio. Add it."
             )
@@ -145,7 +154,7 @@ class Layers:
             soil=material.law,
             unit_weight=weight,
             moist_unit_weight=weight if moist is None else moist,
-            permeability=(flow.horizontal, flow.vertical) if flow else None,
+            permeability=(flow.horizontal, flow.vertical) if flow else material.permeability,
             ck=ground.ck,
             top=Polyline.level(heights.max()),
             ocr=profiles.get("ocr", Profile((1.0,))),
@@ -153,6 +162,11 @@ class Layers:
             e0=profiles.get("e0"),
             k0=k0,
             is_fill=isinstance(table, FillTable),
+            consolidation=None if flow else material.consolidation,
+            yield_stress=profiles.get("yield_stress"),
+            su=profiles.get("su"),
+            is_set_by_su=set_by_su is not None and "su" in profiles,
+            has_history=bool(profiles.keys() - {"e0"}),
         )
 
     def _faces(self, layer_of_element: Ints) -> dict[str, Ints]:

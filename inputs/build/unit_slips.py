@@ -11,6 +11,7 @@ from clayfem.core.parameters import known_as
 from clayfem.fem.problem import Problem
 from clayfem.inputs.schema.files import ElementFile, InputFile, RunFile
 from clayfem.models.clay.critical_state import CriticalStateClay
+from clayfem.models.clay.parameters import COMPRESSION, CREEP, LN10
 
 
 class Slip(NamedTuple):
@@ -46,6 +47,12 @@ _OF_A_LAW = {
 }
 _ANY_FLOW = (Slip(1, math.inf, "m/s", "is freer than gravel", "m/day"),)
 _CLAY_FLOW = (Slip(1e-4, math.inf, "m/s", "is a sand's, not a clay's", "m/day"),)
+_ANY_CV: tuple[Slip, ...] = (Slip(0.1, math.inf, "m2/s", "is a gravel's", "m2/year"),)
+_CLAY_CV: tuple[Slip, ...] = (
+    Slip(1e-4, 0.02, "m2/s", "is a sand's, not a clay's", "cm2/s"),
+    Slip(0.02, math.inf, "m2/s", "is a sand's, not a clay's", "m2/year"),
+)
+_STRENGTH = (Slip(1500, math.inf, "kPa", "is a rock's", "Pa"),)
 _HEIGHT = (Slip(450, math.inf, "m", "is very deep for soil", "cm"),)
 _LIFT = (Slip(120, math.inf, "m", "is very thick for one lift", "cm"),)
 _DISCHARGE = (Slip(0.05, math.inf, "m3/s", "is a stream's flow, not a drain's", "m3/year"),)
@@ -73,6 +80,9 @@ def material_slips(file: InputFile) -> Iterator[str]:
             yield from _clay_slips(key, law)
         for own, slips in _OF_A_LAW.items():
             yield from _doubted(f"{key}.{own}", getattr(law, own, None), slips)
+        for own in ("cv", "ch"):
+            too_fast = _CLAY_CV if isinstance(law, CriticalStateClay) else _ANY_CV
+            yield from _doubted(f"{key}.{own}", getattr(material.ground, own), too_fast)
         if flow:
             slips = _CLAY_FLOW if isinstance(law, CriticalStateClay) else _ANY_FLOW
             yield from _doubted(f"{key}.permeability", min(flow.horizontal, flow.vertical), slips)
@@ -80,19 +90,25 @@ def material_slips(file: InputFile) -> Iterator[str]:
 
 def _clay_slips(key: str, clay: CriticalStateClay) -> Iterator[str]:
     compression = clay.lambda_ / (1 + clay.e0)
-    if math.log(10) * compression > _MOST_COMPRESSION:
+    if LN10 * compression > _MOST_COMPRESSION:
+        mend = {
+            "lambda": "Check e0; and if this is Cc, write Cc in the place of lambda.",
+            "Cc": "Check it, and e0.",
+        }.get(given := str(clay.given(COMPRESSION)), 'Write a percentage with "%", and Cc as Cc.')
         yield (
-            f"{key}.lambda: ten times the stress would compress the soil by "
-            f"{100 * math.log(10) * compression:.0f} %, which is more than peat does. Check e0; "
-            "and if this is Cc, write Cc in the place of lambda."
+            f"{key}.{given}: ten times the stress would compress the soil by "
+            f"{100 * LN10 * compression:.0f} %, which is more than peat does. {mend}"
         )
-    if not (creep := getattr(clay, "creep", None)):
+    if not (creep := clay.creep_constants):
         return
     if creep.alpha > _MOST_CREEP * compression:
+        given, mend = str(clay.given(CREEP)), 'Check it; write a percentage with "%".'
+        if given == "creep":
+            given = "creep.alpha"
+            mend = "If it is C-alpha, write Calpha in the place of creep."
         yield (
-            f"{key}.creep.alpha: {creep.alpha:g} makes C-alpha {creep.alpha / compression:.2g} of "
-            "Cc, where soils have 0.02 to 0.1. If it is C-alpha, write Calpha in the place of "
-            "creep, or divide it by 2.3 (1 + e0)."
+            f"{key}.{given}: it makes C-alpha {creep.alpha / compression:.2g} of Cc, where soils "
+            f"have 0.02 to 0.1. {mend}"
         )
     doubt = f"is the creep of soil only {creep.alpha / creep.rate:.2g} s after it was loaded"
     too_fast = Slip(creep.alpha / _BRIEFEST_CREEP, math.inf, "1/s", doubt, "1/day")
@@ -101,8 +117,9 @@ def _clay_slips(key: str, clay: CriticalStateClay) -> Iterator[str]:
 
 def specimen_slips(file: ElementFile) -> Iterator[str]:
     yield from material_slips(file)
-    for key in ("vertical_stress", "pop"):
+    for key in ("vertical_stress", "pop", "yield_stress"):
         yield from stress_slips(f"test.{key}", getattr(file.test, key))
+    yield from _doubted("test.su", file.test.su, _STRENGTH)
     yield from _doubted("test.strain_rate", file.test.strain_rate, _TEST_RATE)
 
 
@@ -117,9 +134,10 @@ def unit_slips(file: RunFile, problem: Problem, data: Mapping[str, Any]) -> Iter
     yield from stress_slips("initial.surcharge", file.initial.surcharge)
     width, height = problem.mesh.extent
     for kind in ("layer", "zone"):
-        for table, key in product(getattr(file, kind), ("pop",)):
+        for table, key in product(getattr(file, kind), ("pop", "yield_stress", "su")):
             most = max((stress for _, stress in getattr(table, key) or ()), default=None)
-            yield from stress_slips(f"{kind}.{table.name}.{key}", most)
+            slips = _STRENGTH if key == "su" else _PASCALS
+            yield from _doubted(f"{kind}.{table.name}.{key}", most, slips)
     for layer in file.layer:
         yield from _doubted(f"layer.{layer.name}.thickness", layer.thickness, _HEIGHT)
     for lift in file.fill:

@@ -160,8 +160,8 @@ def _grade_to_layers(axis: GridAxis, file: RunFile, levels: Floats) -> None:
     """A layer drains into a more permeable neighbour much as into a drain."""
     permeabilities = []
     for layer in file.layer:
-        permeability = file.material[layer.material].ground.permeability
-        permeabilities.append(permeability.vertical if permeability else np.inf)
+        permeability = file.material[layer.material].permeability
+        permeabilities.append(permeability[1] if permeability else np.inf)
     outside = [np.inf if face in _drained_faces(file) else 0.0 for face in ("top", "bottom")]
     beyond = [outside[0], *permeabilities, outside[1]]
     for index, (top, bottom) in enumerate(pairwise(levels)):

@@ -30,6 +30,7 @@ from clayfem.inputs.schema.ground import (
     MeshTable,
     Ocr,
     Pop,
+    PositiveStress,
     StressHistory,
     WaterTable,
     ZoneTable,
@@ -164,6 +165,10 @@ class TestTable(StressHistory):
     vertical_stress: Stress = Field(ge=0, description="the effective stress at the start")
     ocr: Ocr = Field(1.0, description="the overconsolidation ratio")
     pop: Pop = Field(0.0, description="preconsolidation minus initial vertical stress")
+    yield_stress: Pop | None = Field(None, description="the vertical preconsolidation stress")
+    su: PositiveStress | None = Field(
+        None, description="the undrained strength in simple shear, as in a layer"
+    )
     strain: Annotated[
         tuple[Annotated[Number, Field(gt=-1, lt=1)], ...],
         Field(min_length=1),

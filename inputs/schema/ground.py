@@ -82,6 +82,7 @@ WithDepth = Annotated[tuple[tuple[Length | None, Value], ...], BeforeValidator(_
 _FORMS = "; one value, [at the top, at the bottom], or [[z, value], ...]"
 Ocr = Annotated[Number, Field(ge=1)]
 Pop = Annotated[Stress, Field(ge=0)]
+PositiveStress = Annotated[Stress, Field(gt=0)]
 
 
 class StressHistory(InputTable):
@@ -91,15 +92,31 @@ class StressHistory(InputTable):
 
     @model_validator(mode="after")
     def _check_history(self) -> Self:
-        if {"ocr", "pop"} <= self.model_fields_set:
-            raise ParameterError("pop", "ocr and pop each set the past stress. Remove one.")
+        if len(given := self.past_stress_keys) > 1:
+            raise ParameterError(
+                given[1], f"{given[0]} and {given[1]} each set the past stress. Remove one."
+            )
         return self
+
+    @property
+    def past_stress_keys(self) -> list[str]:
+        """Those that are given. Only without them does `su` set the past stress."""
+        given = (key for key in ("ocr", "pop", "yield_stress") if key in self.model_fields_set)
+        return [key for key in given if getattr(self, key) is not None]
 
 
 class GroundHistory(StressHistory):
     ocr: WithDepth[Ocr] | None = Field(None, description=f"the overconsolidation ratio (1){_FORMS}")
     pop: WithDepth[Pop] | None = Field(
         None, description=f"preconsolidation minus present vertical stress (0){_FORMS}"
+    )
+    yield_stress: WithDepth[Pop] | None = Field(
+        None, description=f"the vertical preconsolidation stress, instead of ocr or pop{_FORMS}"
+    )
+    su: WithDepth[PositiveStress] | None = Field(
+        None,
+        description="the undrained strength in simple shear, which sets a clay's past stress; "
+        f"beside ocr, pop or yield_stress, a measurement to compare with{_FORMS}",
     )
     e0: WithDepth[Positive] | None = Field(
         None, description=f"the initial void ratio, instead of the material's{_FORMS}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, StrictBool, ValidationInfo, model_validator
@@ -13,12 +14,17 @@ from clayfem.core.parameters import (
     Positive,
     UnitWeight,
     known_as,
+    measured_in,
     refuse_unknown_keys,
     respelled,
     suggestion,
 )
 from clayfem.models import LAWS
+from clayfem.models.clay.critical_state import CriticalStateClay
 from clayfem.models.law import SoilLaw
+
+Diffusivity = Annotated[float, measured_in("m2/s"), Field(gt=0)]
+_TYPICAL_STRESS, _TYPICAL_MODULUS = 50.0, 5000.0  # kPa
 
 
 class Permeability(InputTable):
@@ -48,6 +54,10 @@ class BulkProperties(InputTable):
     permeability: AnyPermeability | None = Field(
         None, description="the hydraulic conductivity: one value, or { horizontal, vertical }"
     )
+    cv: Diffusivity | None = Field(
+        None, description="the coefficient of consolidation, in place of permeability"
+    )
+    ch: Diffusivity | None = Field(None, description="the same for horizontal flow; by default, cv")
     ck: Positive | None = Field(
         None, description="the fall in void ratio that makes the permeability ten times smaller"
     )
@@ -57,9 +67,18 @@ class BulkProperties(InputTable):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for key in ("permeability", "ck"):
+        for key in ("permeability", "cv", "ch", "ck"):
             if self.free_draining and getattr(self, key) is not None:
-                raise ParameterError(key, "free-draining soil has no use for it. Remove one.")
+                raise ParameterError(
+                    key, f"free-draining soil has no use for it. Remove {key} or free_draining."
+                )
+        for key, other in product(("cv", "ch"), ("permeability", "ck")):
+            if getattr(self, key) and getattr(self, other):
+                raise ParameterError(
+                    key, f"{key} and {other} each set the permeability. Remove one."
+                )
+        if self.ch and not self.cv:
+            raise ParameterError("cv", "missing, and ch gives only the horizontal flow. Add it.")
         return self
 
 
@@ -67,6 +86,23 @@ class BulkProperties(InputTable):
 class Material:
     law: SoilLaw
     ground: BulkProperties
+
+    @property
+    def consolidation(self) -> tuple[float, float] | None:
+        """ch and cv."""
+        return (self.ground.ch or self.ground.cv, self.ground.cv) if self.ground.cv else None
+
+    @property
+    def permeability(self) -> tuple[float, float] | None:
+        """Horizontal and vertical. From cv it is an order of size, as the stress is not known."""
+        if given := self.ground.permeability:
+            return given.horizontal, given.vertical
+        if self.consolidation is None:
+            return None
+        modulus = getattr(self.law, "young", 0.0) or _TYPICAL_MODULUS
+        if isinstance(self.law, CriticalStateClay):
+            modulus = _TYPICAL_STRESS * (1 + self.law.e0) / self.law.lambda_
+        return self.consolidation[0] * 9.81 / modulus, self.consolidation[1] * 9.81 / modulus
 
 
 def read_material(table: object, info: ValidationInfo) -> Material:
@@ -94,6 +130,8 @@ def read_material(table: object, info: ValidationInfo) -> Material:
         {key: table[key] for key in kind.known_keys() if key in table}
         for kind in (LAWS[name], BulkProperties)
     )
+    for key in {"cv", "ch"} & law.keys():  # A user's law may have had them as keys of its own.
+        del ground[key]
     return Material(
         LAWS[name].model_validate(law, context=info.context),
         BulkProperties.model_validate(ground, context=info.context),

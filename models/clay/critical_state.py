@@ -1,20 +1,18 @@
 """What the critical-state clay models have in common."""
 
-import math
 from abc import abstractmethod
-from typing import Annotated, ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from clayfem.core.arrays import Floats
-from clayfem.core.parameters import Angle, Number, ParameterError, Poisson, Positive, Stress
 from clayfem.models import tensors
+from clayfem.models.clay.parameters import ClayParameters
 from clayfem.models.law import (
     NEAR_YIELD,
+    Compressibility,
     InitialStateError,
     Overburden,
-    SoilLaw,
     StressUpdate,
     YieldState,
     void_ratio,
@@ -34,16 +32,14 @@ SHORT_OF_PASSIVE = 0.95
 NOTABLE_CREEP = 0.1
 
 
-class ClayConstants(NamedTuple):
-    swelling: float  # kappa / (1 + e0)
-    hardening: float  # (lambda - kappa) / (1 + e0)
-    critical_ratio: float
-    shear_ratio: float  # 3G / K
-
-
 class YieldPosition(NamedTuple):
     ocr: Floats  # p'c / p'eq, where p'eq is the size of the surface through the stress
     contraction: Floats  # positive where flow would compact the clay
+
+    def yield_state(self, reach: float) -> Floats:
+        """Where the clay flows up to an `ocr` of `reach`."""
+        yielding = np.where(self.contraction >= 0, YieldState.HARDENING, YieldState.SOFTENING)
+        return np.where(self.ocr < reach * (1 + NEAR_YIELD), yielding, YieldState.ELASTIC)
 
 
 def horizontal_after_swelling(
@@ -54,7 +50,7 @@ def horizontal_after_swelling(
     return np.maximum(k0_nc * past_vertical - rebound, k0_nc * vertical)
 
 
-class CriticalStateClay(SoilLaw):
+class CriticalStateClay(ClayParameters):
     """Stiffness in proportion to p', and a yield surface whose size p'c is the first state:
 
         p'c = p'c0 exp((1 + e0) ev_p / (lambda - kappa))
@@ -65,22 +61,6 @@ class CriticalStateClay(SoilLaw):
     """
 
     title: ClassVar[str]
-    strength_keys: ClassVar[tuple[str, ...]] = ("M", "friction_angle")
-
-    lambda_: Annotated[Positive, Field(alias="lambda", description="the compression index, Cc/2.3")]
-    kappa: Annotated[Positive, Field(description="the swelling index, Cs/2.3")]
-    e0: Annotated[Positive, Field(description="the initial void ratio")]
-    poisson: Annotated[Poisson, Field(description="the drained Poisson's ratio")]
-    k0_nc: Annotated[
-        Positive, Field(description="K0 when normally consolidated, near 1 - sin(phi')")
-    ]
-    M: Annotated[Number | None, Field(gt=0, lt=3, description="q/p' at the critical state")] = None
-    friction_angle: Annotated[
-        Angle | None, Field(gt=0, lt=90, description="phi' in triaxial compression, in place of M")
-    ] = None
-    attraction: Annotated[
-        Stress, Field(ge=0, description="added to each normal effective stress in the law")
-    ] = 0.0
 
     @abstractmethod
     def _state_at_start(self, p: Floats, past_p: Floats, past_q: Floats) -> Floats:
@@ -94,69 +74,6 @@ class CriticalStateClay(SoilLaw):
     def _triaxial_outline(self, p: Floats, state: Floats) -> tuple[Floats, Floats]:
         """The middle of one point's yield surface in triaxial q, and its half-width, at each p."""
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.kappa >= self.lambda_:
-            raise ParameterError(
-                "kappa",
-                f"{self.kappa:g} is not below lambda ({self.lambda_:g}), but clay swells less than "
-                "it compresses. Lower kappa, or see whether the two are swapped.",
-            )
-        keys = self.strength_keys
-        given = [key for key in keys if getattr(self, key) is not None]
-        if len(given) != 1:
-            cause = f"{' and '.join(given)} each set the strength" if given else "missing"
-            raise ParameterError(
-                given[-1] if given else "M",
-                f"{cause}. Give exactly one of {', '.join(keys[:-1])} and {keys[-1]}.",
-            )
-        if self.critical_ratio >= 3:
-            raise ParameterError(
-                given[0],
-                f"it gives M = {self.critical_ratio:.3g}, a friction angle beyond 90 degrees. "
-                "Raise it, or give M.",
-            )
-        ratio_at_rest = abs(3 * (1 - self.k0_nc) / (1 + 2 * self.k0_nc))
-        if ratio_at_rest >= self.critical_ratio:
-            raise ParameterError(
-                "k0_nc",
-                f"{self.k0_nc:g} puts the clay at rest beyond failure: q/p' = {ratio_at_rest:.3g}, "
-                f"and M = {self.critical_ratio:.3g}. Bring k0_nc nearer to 1, or check {given[0]}.",
-            )
-        return self
-
-    @property
-    def critical_ratio(self) -> float:
-        """M, from whichever key gives it."""
-        if self.friction_angle is not None:
-            sine = math.sin(math.radians(self.friction_angle))
-            return 6 * sine / (3 - sine)
-        assert self.M is not None
-        return self.M
-
-    @property
-    def friction_sine(self) -> float:
-        """sin(phi') in triaxial compression."""
-        return 3 * self.critical_ratio / (6 + self.critical_ratio)
-
-    @property
-    def constants(self) -> ClayConstants:
-        return ClayConstants(
-            swelling=self.kappa / (1 + self.e0),
-            hardening=(self.lambda_ - self.kappa) / (1 + self.e0),
-            critical_ratio=self.critical_ratio,
-            shear_ratio=4.5 * (1 - 2 * self.poisson) / (1 + self.poisson),
-        )
-
-    def derived(self) -> dict[str, float]:
-        ratio = self.critical_ratio
-        strength = {
-            "M": ratio,
-            "dilatancy": self.constants.hardening / ratio,
-            "friction_angle": math.degrees(math.asin(self.friction_sine)),
-        }
-        return {key: strength[key] for key in self.strength_keys if getattr(self, key) is None}
-
     def horizontal_stress(self, overburden: Overburden) -> Floats:
         """By elastic swelling, as far as that stays within the yield surface.
 
@@ -167,7 +84,7 @@ class CriticalStateClay(SoilLaw):
         horizontal = horizontal_after_swelling(vertical, past, self.k0_nc, self._elastic_k0())
         swelled = tensors.at_rest(vertical, horizontal)
         with np.errstate(all="ignore"):  # clay with no stress is refused later
-            state = self._state_after(swelled, past)
+            state = self.state_after(swelled, past)
             out = self._position(swelled, state).ocr < FITS
         if not out.any():
             return horizontal
@@ -192,7 +109,7 @@ class CriticalStateClay(SoilLaw):
                 "the clay carries no effective stress, so it has no stiffness or strength. "
                 "Give it weight under water, a surcharge or an attraction.",
             )
-        state = self._state_after(stress, past_vertical)
+        state = self.state_after(stress, past_vertical)
         if not self._fits(stress, state):
             point = int(self._position(stress, state).ocr.argmin())
             vertical, horizontal = stress[point, [tensors.VERTICAL, tensors.RADIAL]]
@@ -205,6 +122,23 @@ class CriticalStateClay(SoilLaw):
             )
         return state
 
+    def state_after(self, stress: Floats, past_vertical: Floats) -> Floats:
+        """The state that the past stress has left, whether or not `stress` fits in it."""
+        p = tensors.mean_stress(stress) + self.attraction
+        past_p = (1 + 2 * self.k0_nc) / 3 * past_vertical + self.attraction
+        return self._state_at_start(p, past_p, (1 - self.k0_nc) * past_vertical)
+
+    def virgin_compressibility(
+        self, stress: Floats, state: Floats, overburden: Overburden
+    ) -> Compressibility:
+        """Where the virgin line has the void ratio that the clay has swelled to."""
+        now, past = (
+            one + self.attraction for one in (overburden.vertical, overburden.past_vertical)
+        )
+        slope = self.lambda_ / (1 + self.e0)
+        on_line = past * (now / past) ** (self.kappa / self.lambda_)
+        return Compressibility(slope / on_line, np.full_like(now, 1 / slope))
+
     def settle(self, stress: Floats, state: Floats, strain: Floats, share: float) -> StressUpdate:
         """Without creep, in a surface that closes in on its true size from that of the stress."""
         if not self.is_viscous:
@@ -216,22 +150,20 @@ class CriticalStateClay(SoilLaw):
         return response
 
     def outputs(self, stress: Floats, state: Floats, strain: Floats) -> dict[str, Floats]:
-        return self.outputs_at(stress, state, strain, 0.0)
+        position = self._position(stress, state)
+        own = {"ocr": position.ocr, "yield_state": position.yield_state(1.0)}
+        return void_ratio(self.e0, strain) | own
 
     def outputs_at(
         self, stress: Floats, state: Floats, strain: Floats, time: float
     ) -> dict[str, Floats]:
-        ocr, contraction = self._position(stress, state)
-        reach = 1 + NEAR_YIELD
-        if creep := getattr(self, "creep", None):
+        outputs = self.outputs(stress, state, strain)
+        if creep := self.creep_constants:
             # The creep rate is `rate` over ocr to the power of hardening / alpha.
             slowing = max(creep.rate * time / (NOTABLE_CREEP * creep.alpha), 1.0)
-            reach *= slowing ** min(creep.alpha / self.constants.hardening, 1.0)
-        yielding = np.where(contraction >= 0, YieldState.HARDENING, YieldState.SOFTENING)
-        return void_ratio(self.e0, strain) | {
-            "ocr": ocr,
-            "yield_state": np.where(ocr < reach, yielding, YieldState.ELASTIC),
-        }
+            reach = slowing ** min(creep.alpha / self.constants.hardening, 1.0)
+            outputs["yield_state"] = self._position(stress, state).yield_state(reach)
+        return outputs
 
     def envelopes(self, stress: Floats, state: Floats) -> dict[str, Floats]:
         # Closer together at both ends, where the surface is steep.
@@ -286,11 +218,6 @@ class CriticalStateClay(SoilLaw):
 
     def _fits(self, stress: Floats, state: Floats) -> bool:
         return bool(self._position(stress, state).ocr.min() >= FITS)
-
-    def _state_after(self, stress: Floats, past_vertical: Floats) -> Floats:
-        p = tensors.mean_stress(stress) + self.attraction
-        past_p = (1 + 2 * self.k0_nc) / 3 * past_vertical + self.attraction
-        return self._state_at_start(p, past_p, (1 - self.k0_nc) * past_vertical)
 
     def _last_inside(self, inside: Floats, aim: Floats, state: Floats) -> Floats:
         """The stress nearest to `aim`, on the line to it, that lies within the yield surface."""

@@ -7,7 +7,7 @@ import numpy as np
 from clayfem.core.arrays import Floats
 from clayfem.core.profile import Profile
 from clayfem.models.clay.critical_state import CriticalStateClay
-from clayfem.models.law import Overburden, SoilLaw, StressUpdate
+from clayfem.models.law import Compressibility, Overburden, SoilLaw, StressUpdate
 from clayfem.models.tensors import trace
 
 Response = Callable[[Floats, Floats, Floats, float], StressUpdate]
@@ -18,6 +18,7 @@ class VoidProfile(SoilLaw):
 
     The clay laws read a strain only as (1 + e0) times it, so a point with another e0 is the
     material's own clay driven by a scaled strain. M, lambda, kappa and C-alpha stay as they are.
+    A clay that is given by its compression ratio keeps its ratios instead.
     """
 
     law: SoilLaw
@@ -35,13 +36,16 @@ class VoidProfile(SoilLaw):
     def settle(self, stress: Floats, state: Floats, strain: Floats, share: float) -> StressUpdate:
         return self._scaled(self.law.settle, stress, state, strain, share)
 
+    def strain_scale(self, e0: Floats) -> Floats:
+        if isinstance(self.law, CriticalStateClay) and self.law.compression_ratio is None:
+            return (1 + e0) / (1 + self.law.e0)
+        return np.ones_like(e0)
+
     def _scaled(
         self, respond: Response, stress: Floats, state: Floats, strain: Floats, last: float
     ) -> StressUpdate:
         own, e0 = np.ascontiguousarray(state[:, :-1]), state[:, -1:]
-        scale = np.ones_like(e0)
-        if isinstance(self.law, CriticalStateClay):
-            scale = (1 + e0) / (1 + self.law.e0)
+        scale = self.strain_scale(e0)
         end, tangent, own, stabilizing_stress = respond(stress, own, scale * strain, last)
         return StressUpdate(
             end, scale[:, :, None] * tangent, np.hstack([own, e0]), stabilizing_stress
@@ -53,6 +57,13 @@ class VoidProfile(SoilLaw):
     def initial_state(self, stress: Floats, overburden: Overburden) -> Floats:
         own = self.law.initial_state(stress, overburden)
         return np.column_stack([own, self.e0.at(overburden.r, overburden.z)])
+
+    def virgin_compressibility(
+        self, stress: Floats, state: Floats, overburden: Overburden
+    ) -> Compressibility:
+        own, scale = np.ascontiguousarray(state[:, :-1]), self.strain_scale(state[:, -1])
+        mv, stiffening = self.law.virgin_compressibility(stress, own, overburden)
+        return Compressibility(mv / scale, stiffening * scale)
 
     def outputs(self, stress: Floats, state: Floats, strain: Floats) -> dict[str, Floats]:
         return self.outputs_at(stress, state, strain, 0.0)

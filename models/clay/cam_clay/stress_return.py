@@ -20,8 +20,9 @@ from typing import NamedTuple
 
 from clayfem.core.arrays import Floats
 from clayfem.core.compilation import jitable, vectorized
-from clayfem.models.clay.critical_state import LEAST_P, LEAST_P_C, YIELD_TOLERANCE, ClayConstants
+from clayfem.models.clay.critical_state import LEAST_P, LEAST_P_C, YIELD_TOLERANCE
 from clayfem.models.clay.invariants import THIRD, Vector, join_stress, split_strain, split_stress
+from clayfem.models.clay.parameters import ClayConstants
 from clayfem.models.scalars import exponential, safeguarded
 
 LOG2 = math.log(2)

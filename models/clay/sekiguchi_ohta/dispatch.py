@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from clayfem.core.compilation import by_first_argument
-from clayfem.models.clay.critical_state import ClayConstants
 from clayfem.models.clay.invariants import Vector
+from clayfem.models.clay.parameters import ClayConstants
 from clayfem.models.clay.sekiguchi_ohta import nested_return as nested
 from clayfem.models.clay.sekiguchi_ohta import stress_return as plain
 

@@ -12,8 +12,9 @@ import math
 from typing import NamedTuple
 
 from clayfem.core.compilation import jitable
-from clayfem.models.clay.critical_state import YIELD_TOLERANCE, ClayConstants
+from clayfem.models.clay.critical_state import YIELD_TOLERANCE
 from clayfem.models.clay.invariants import Vector
+from clayfem.models.clay.parameters import ClayConstants
 from clayfem.models.scalars import exponential, safeguarded
 
 ELASTIC, SMOOTH, CORNER = range(3)

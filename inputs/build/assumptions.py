@@ -1,0 +1,61 @@
+"""Every value that the program chose, for `check` and the report to show as assumed.
+
+A law adds its own through `SoilLaw.assumed`. Any other goes in `assumptions`.
+"""
+
+from collections.abc import Iterator
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from clayfem.core.arrays import Floats, Ints
+from clayfem.inputs.build.case import Case
+from clayfem.inputs.schema.materials import Material
+from clayfem.models.clay.critical_state import CriticalStateClay
+from clayfem.models.law import SoilLaw
+from clayfem.models.tensors import RADIAL, VERTICAL
+
+
+class Assumption(NamedTuple):
+    key: str  # as the input would give it
+    value: float | Floats  # one for each point, where it varies
+    unit: str
+    reason: str
+
+
+def assumptions(case: Case) -> Iterator[Assumption]:
+    file, problem = case.file, case.problem
+    if file.water.table is None:
+        yield Assumption("water.table", problem.water.table, "m", "the top of the ground")
+    for name in dict.fromkeys(layer.material for layer in problem.layers):
+        for one in material_assumptions(file.material[name]):
+            yield one._replace(key=f"material.{name}.{one.key}")
+    for layer in filter(lambda layer: not layer.is_fill, problem.layers):
+        key, is_clay = f"layer.{layer.name}", isinstance(layer.soil, CriticalStateClay)
+        if is_clay and not layer.has_history:
+            yield Assumption(f"{key}.ocr", 1.0, "", "normally consolidated")
+        if layer.k0 is None and len(k0 := k0_at_rest(case, layer.elements)):
+            reason = "by swelling from the past stress" if is_clay else "the law's own"
+            yield Assumption(f"{key}.k0", k0, "", reason)
+
+
+def material_assumptions(material: Material) -> Iterator[Assumption]:
+    law, ground = material.law, material.ground
+    for key, reason in law.assumed().items():
+        yield Assumption(key, value_of(law, key), "1/s" * (key == "creep.rate"), reason)
+    if ground.cv and not ground.ch:
+        yield Assumption("ch", ground.cv, "m2/s", "the same as cv")
+
+
+def k0_at_rest(case: Case, elements: Ints) -> Floats:
+    """At each of their points that carries a stress."""
+    stress = case.discretization.initial.stress[elements]
+    loaded = stress[stress[..., VERTICAL] > 0]
+    return np.asarray(loaded[:, RADIAL] / loaded[:, VERTICAL])
+
+
+def value_of(law: SoilLaw, key: str) -> float:
+    derived = law.derived()
+    value: Any = derived[key] if key in derived else reduce(getattr, key.split("."), law)
+    return float(value)
