@@ -101,7 +101,12 @@ def test_a_yield_stress_equals_the_same_pop():
 )
 def test_a_layer_given_by_su_has_that_strength_in_simple_shear(name, soil, keys):
     case = prepare_case(
-        column(HEAVY | soil | {"model": name}, {"duration": DAY}, su=[60, 22], **keys)
+        column(
+            HEAVY | soil | {"model": name},
+            {"duration": DAY, "loads": {"wide": 1}},
+            su=[60, 22],
+            **keys,
+        )
     )
     assert not case.warnings
     initial, law = case.discretization.initial, case.problem.layers[0].law
