@@ -45,6 +45,23 @@ class Polyline(NamedTuple):
         share = (ends - r[first]) / np.where(first == last, 1.0, r[last] - r[first])
         return np.asarray(z[first] + (z[last] - z[first]) * np.clip(share, 0, 1))
 
+    def between(self, left: float, right: float) -> "Polyline":
+        """The line from one r to another."""
+        if left == right:
+            return Polyline((left, right), (float(self.at(left)),) * 2)
+        breaks = np.unique(np.clip([left, *self.r, right], left, right))
+        return Polyline.of_pieces(breaks, self.pieces(breaks))
+
+    def outermost(self, other: "Polyline", choose: np.ufunc) -> "Polyline":
+        """The higher of two lines at each r by `np.maximum`, or the lower by `np.minimum`."""
+        if len(breaks := np.union1d(self.r, other.r)) == 1:
+            return Polyline.level(choose(self.z[0], other.z[0]))
+        before, after = (self.pieces(breaks) - other.pieces(breaks)).T
+        crosses = before * after < 0
+        share = before[crosses] / (before - after)[crosses]
+        breaks = np.union1d(breaks, breaks[:-1][crosses] + share * np.diff(breaks)[crosses])
+        return Polyline.of_pieces(breaks, choose(self.pieces(breaks), other.pieces(breaks)))
+
     def shifted(self, rise: float) -> "Polyline":
         return Polyline(self.r, tuple(z + rise for z in self.z))
 

@@ -107,7 +107,8 @@ class DrainField:
 
     name: str
     r: tuple[float, float]
-    z: tuple[float, float]  # of the tips and of the heads
+    tips: Polyline
+    heads: Polyline
     cell_radius: float
     drain_radius: float
     smear_radius: float
@@ -116,6 +117,11 @@ class DrainField:
     drains_both_ends: bool
     installed: float  # the time before which it does nothing
     setting: DrainSetting
+
+    @property
+    def z(self) -> tuple[float, float]:
+        """Of the lowest tip and of the highest head."""
+        return min(self.tips.z), max(self.heads.z)
 
 
 class LoadTarget(NamedTuple):

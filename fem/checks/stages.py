@@ -73,7 +73,8 @@ def _check_loads(problem: Problem, present: Mask, acting: set[str], key: str) ->
                 "before it is loaded, and bring the load to 0 in a stage before it is removed.",
             )
         # Fill may be heaped over a load.
-        if np.append(present & ~is_fill, False)[mesh.neighbours.ravel()[load.sides]].any():
+        against = mesh.opposed[np.isin(mesh.opposed[:, 0], load.sides), 1] // 4
+        if (present & ~is_fill)[against].any():
             raise ParameterError(
                 f"load.{load.name}.on",
                 "it runs inside the ground. Load an outer boundary, or remove what covers it.",
@@ -85,7 +86,7 @@ def _check_suction(problem: Problem, settings: list[DrainSetting], key: str) -> 
     outlets = [
         ("drain", drain.name, nodes[nodes[:, 1].argmax()])
         for drain, nodes in zip(problem.drains, tops, strict=True)
-    ] + [("drain_field", x.name, np.array([x.r[0], x.z[1]])) for x in problem.drain_fields]
+    ] + [("drain_field", x.name, x.heads.points[np.argmax(x.heads.z)]) for x in problem.drain_fields]
     for (kind, name, head), setting in zip(outlets, settings, strict=True):
         least = -ATMOSPHERE - float(problem.water.pressure(head))
         if setting.pressure < least:

@@ -19,7 +19,7 @@ from clayfem.fem.problem import DrainField
 def covers(field: DrainField, points: Floats) -> Mask:
     """Which points (..., 2) lie among the drains."""
     r, z = np.moveaxis(points, -1, 0)
-    (inner, outer), (tip, head) = field.r, field.z
+    (inner, outer), tip, head = field.r, field.tips.at(r), field.heads.at(r)
     return np.asarray((inner <= r) & (r <= outer) & (tip <= z) & (z <= head))
 
 

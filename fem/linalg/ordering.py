@@ -120,9 +120,9 @@ def _partition(mesh: Mesh, parts: int) -> Ints:
     """Each element's part. METIS numbers the parts of one half before those of the other."""
     if parts == 1:
         return np.zeros(len(mesh.cells), np.int64)
-    neighbours = mesh.neighbours
-    starts = np.concatenate([[0], np.cumsum((neighbours >= 0).sum(axis=1))])
-    graph = pymetis.CSRAdjacency(starts, neighbours[neighbours >= 0])
+    elements, neighbours = (mesh.opposed // 4).T.copy()
+    starts = np.searchsorted(elements, np.arange(len(mesh.cells) + 1))
+    graph = pymetis.CSRAdjacency(starts, neighbours)
     options = pymetis.Options(ufactor=100)
     return np.asarray(
         pymetis.part_graph(parts, graph, recursive=True, options=options)[1], np.int64

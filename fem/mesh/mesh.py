@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from clayfem.core.arrays import Floats, Ints, Mask
+from clayfem.core.polyline import Polyline, envelopes
 from clayfem.fem.mesh.shapes import QUADRILATERAL, SIDES, TRIANGLE, by_shape, gradient
 
 
@@ -33,23 +34,34 @@ class Mesh:
         return self.cells[:, SIDES].reshape(-1, 3)
 
     @cached_property
-    def neighbours(self) -> Ints:
-        """(elements, 4): the element across each side, or -1."""
-        middles, elements = self.sides[:, 2], np.arange(len(self.sides)) // 4
-        shared = (np.bincount(middles)[middles] == 2) & (middles >= self.corner_count)
-        across = np.bincount(middles, elements)[middles].astype(np.int64) - elements
-        return np.where(shared, across, -1).reshape(-1, 4)
+    def opposed(self) -> Ints:
+        """(pairs, 2): each side, in order, with each one that lies against it.
+
+        There are several where fill takes the place of ground, whose nodes it shares.
+        """
+        start, end, middle = self.sides.T
+        real = np.flatnonzero(middle >= self.corner_count)
+        keys = (2 * middle + (start < end))[real]
+        order = np.argsort(keys, kind="stable")
+        first, last = (np.searchsorted(keys[order], keys ^ 1, way) for way in ("left", "right"))
+        counts = last - first
+        others = np.arange(counts.sum()) + (last - np.cumsum(counts)).repeat(counts)
+        return np.column_stack([real.repeat(counts), real[order[others]]])
 
     @cached_property
     def outer_sides(self) -> Ints:
-        """The sides that belong to one element alone."""
-        middles = self.sides[:, 2]
-        return np.flatnonzero((np.bincount(middles)[middles] == 1) & (middles >= self.corner_count))
+        """The sides that no element lies against."""
+        return self.outline(np.ones(len(self.cells), bool))
 
     def outline(self, inside: Mask) -> Ints:
         """The sides at which these elements end."""
-        ends = inside[:, None] & ~np.append(inside, False)[self.neighbours]
-        return np.flatnonzero(ends.ravel() & (self.sides[:, 2] >= self.corner_count))
+        ends = inside.repeat(4) & (self.sides[:, 2] >= self.corner_count)
+        ends[self.opposed[inside[self.opposed[:, 1] // 4], 0]] = False
+        return np.flatnonzero(ends)
+
+    def envelopes(self, inside: Mask) -> tuple[Polyline, Polyline]:
+        """The lines under and over these elements."""
+        return envelopes(self.nodes[self.sides[self.outline(inside), :2]])
 
     @cached_property
     def extent(self) -> Floats:

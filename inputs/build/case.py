@@ -19,7 +19,7 @@ from clayfem.inputs.build.earlier_run import EarlierRun
 from clayfem.inputs.build.layers import Layers, check_materials
 from clayfem.inputs.build.stages import with_stages
 from clayfem.inputs.build.unit_slips import unit_slips
-from clayfem.inputs.generator.grid import generate_mesh
+from clayfem.inputs.generator.mesher import generate_mesh
 from clayfem.inputs.limits import check_element_count
 from clayfem.inputs.mesh.objects import named_meshes
 from clayfem.inputs.mesh.reader import mesh_named_by

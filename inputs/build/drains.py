@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from clayfem.core.parameters import ParameterError
+from clayfem.core.polyline import Polyline
 from clayfem.fem.mesh.mesh import Mesh
 from clayfem.fem.problem import Drain, DrainField, DrainSetting, Well
 from clayfem.inputs.build.boundaries import Part, reach
@@ -39,6 +40,17 @@ def boundary_drain(
     return Drain(name, nodes[[z.argmax()]], setting, well)
 
 
+def _ground_between(layers: Layers, inner: float, outer: float) -> tuple[Polyline, Polyline]:
+    """Its base and its surface: lines in a section, and elsewhere the extreme levels."""
+    mesh = layers.mesh
+    if layers.is_section:
+        base, surface = mesh.envelopes(layers.is_ground)
+        return base.between(inner, outer), surface.between(inner, outer)
+    r, z = mesh.nodes[mesh.cells[layers.is_ground]].reshape(-1, 2).T
+    z = z[is_under] if (is_under := (inner <= r) & (r <= outer)).any() else z
+    return Polyline.level(z.min()), Polyline.level(z.max())
+
+
 def drain_field(table: DrainFieldTable, layers: Layers) -> DrainField:
     key, mesh = f"drain_field.{table.name}", layers.mesh
     ground = mesh.nodes[mesh.cells[layers.is_ground]].reshape(-1, 2)
@@ -48,12 +60,12 @@ def drain_field(table: DrainFieldTable, layers: Layers) -> DrainField:
             f"{key}.r",
             f"it misses the ground, which has {reach(ground)}. Give a range within that.",
         )
-    under = ground[np.clip(ground[:, 0], inner, outer) == ground[:, 0], 1]
-    bottom, head = (under.min(), under.max()) if len(under) else (ground[:, 1].min(), layers.top)
-    if head - table.depth < bottom - mesh.round_off:
+    base, heads = _ground_between(layers, inner, outer)
+    breaks = np.union1d(base.r, heads.r)
+    if table.depth > (deepest := (heads.at(breaks) - base.at(breaks)).max()) + mesh.round_off:
         raise ParameterError(
             f"{key}.depth",
-            f"drains {table.depth:g} m deep reach below the mesh, which is {head - bottom:g} m "
+            f"drains {table.depth:g} m deep reach below the mesh, which is {deepest:g} m "
             "deep there. Shorten them, or add the ground that they reach.",
         )
     cell = CELL_RADIUS[table.pattern] * table.spacing
@@ -73,7 +85,8 @@ def drain_field(table: DrainFieldTable, layers: Layers) -> DrainField:
     return DrainField(
         name=table.name,
         r=(float(inner), float(outer)),
-        z=(float(head) - table.depth, float(head)),
+        tips=heads.shifted(-table.depth).outermost(base, np.maximum),
+        heads=heads,
         cell_radius=cell,
         drain_radius=radius,
         smear_radius=smear,

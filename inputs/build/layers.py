@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from clayfem.core.arrays import Floats, Ints, Mask
 from clayfem.core.parameters import ParameterError, known_as, suggestion
@@ -11,12 +12,14 @@ from clayfem.core.profile import Profile
 from clayfem.fem.mesh.mesh import Mesh
 from clayfem.fem.problem import Layer, point_text
 from clayfem.inputs.build.boundaries import reach
+from clayfem.inputs.build.faces import named_faces
 from clayfem.inputs.build.stress_history import su_refusal
 from clayfem.inputs.schema.files import RunFile
 from clayfem.inputs.schema.ground import FillTable, LayerTable, ZoneTable
 from clayfem.models.clay.critical_state import CriticalStateClay
 
 Points = tuple[tuple[float | None, float], ...]
+Ends = tuple[Polyline, Polyline]  # a bottom and a top
 
 
 def check_materials(file: RunFile) -> None:
@@ -40,7 +43,7 @@ class Layers:
     """Cuts the mesh into the solver's layers, and orders its elements by them."""
 
     def __init__(self, file: RunFile, mesh: Mesh) -> None:
-        self._file = file
+        self._file, self.is_section = file, file.is_section
         self._tables: list[LayerTable | FillTable] = [*file.layer, *file.fill]
         self.warnings: list[str] = []
         owners = self._owners(mesh)
@@ -54,21 +57,23 @@ class Layers:
         for number, (owner, *is_inside) in enumerate(kinds.tolist()):
             table = self._tables[owner]
             within = [zone for zone, inside in zip(file.zone, is_inside, strict=True) if inside]
-            heights = self.mesh.nodes[self.mesh.cells[owners == owner], 1]
-            layers.append(self._layer(table, within, np.flatnonzero(kind_of == number), heights))
+            ends = self._ends(owners == owner)
+            layers.append(self._layer(table, within, np.flatnonzero(kind_of == number), ends))
             for name in (table.name, *(zone.name for zone in within)):
                 self.named[name] = (*self.named.get(name, ()), number)
         self.layers = tuple(layers)
         self.is_ground: Mask = owners < len(file.layer)
         self.top = float(self.mesh.nodes[self.mesh.cells[self.is_ground], 1].max())
-        self.mesh = replace(self.mesh, boundaries=self._faces(kind_of) | dict(self.mesh.boundaries))
+        members = {name: np.isin(kind_of, numbers) for name, numbers in self.named.items()}
+        faces = named_faces(file, self.mesh, members)
+        self.mesh = replace(self.mesh, boundaries=faces | dict(self.mesh.boundaries))
 
     def _owners(self, mesh: Mesh) -> Ints:
         """The layer or lift of each element."""
         owners = np.full(len(mesh.cells), -1)
         for index, table in enumerate(self._tables):
             key = _key(table)
-            for own in ("thickness", "radius", "slope"):
+            for own in ("thickness", "radius", "slope", "bottom", "top"):
                 if self._file.mesh.file and own in table.model_fields_set:
                     raise ParameterError(f"{key}.{own}", "the mesh file sets it. Remove it.")
             elements = self._region(mesh, table)
@@ -99,24 +104,41 @@ class Layers:
     def _in_zone(self, mesh: Mesh, zone: ZoneTable, is_ground: Mask) -> Mask:
         """An element goes with its centre."""
         outlines = mesh.nodes[mesh.cells[:, :4]]
-        inside = is_ground & within(outlines.mean(axis=1), zone.r, zone.z)
+        inside = is_ground & _holds(zone, outlines.mean(axis=1))
+        if self.is_section:  # The mesh follows it, and has it as a region.
+            inside = np.isin(np.arange(len(inside)), mesh.regions[zone.name])
         if not inside.any():
             raise ParameterError(
                 f"zone.{zone.name}",
                 f"it holds no element of the ground, which has {reach(outlines[is_ground])}. "
-                "Give ranges within that (z is negative below the surface).",
+                f"Give {'a polygon' if zone.polygon else 'ranges'} within that (z is negative "
+                "below the surface).",
             )
-        sticks_out = inside & ~within(outlines, zone.r, zone.z, mesh.round_off).all(axis=1)
-        reaches_in = ~inside & within(outlines, zone.r, zone.z, -mesh.round_off).any(axis=1)
-        if sticks_out.any() or (is_ground & reaches_in).any():
+        sticks_out = inside & ~_holds(zone, outlines, mesh.round_off).all(axis=1)
+        reaches_in = ~inside & _holds(zone, outlines, -mesh.round_off).any(axis=1)
+        if (sticks_out | (is_ground & reaches_in)).any() and not self.is_section:
             self.warnings.append(
                 f"zone.{zone.name}: its edges cut through elements, so it has those whose centres "
                 f"it holds: {reach(outlines[inside])}. Put element sides along its edges."
             )
         return inside
 
+    def _ends(self, elements: Mask) -> Ends:
+        """In a section they are those above and below each point; elsewhere, the extremes."""
+        if self.is_section:
+            return self.mesh.envelopes(elements)
+        return _levels(self.mesh.nodes[self.mesh.cells[elements], 1])
+
+    def _zone_ends(self, zone: ZoneTable) -> Ends | None:
+        if zone.polygon and self.is_section:
+            return self._ends(
+                np.isin(np.arange(len(self.mesh.cells)), self.mesh.regions[zone.name])
+            )
+        heights = [z for _, z in zone.polygon] if zone.polygon else zone.z
+        return _levels(np.array(heights)) if heights else None
+
     def _layer(
-        self, table: LayerTable | FillTable, zones: list[ZoneTable], elements: Ints, heights: Floats
+        self, table: LayerTable | FillTable, zones: list[ZoneTable], elements: Ints, ends: Ends
     ) -> Layer:
         """A later zone overrides an earlier one, and each of them the layer."""
         name, flow, k0, set_by_su = table.material, None, None, None
@@ -131,10 +153,10 @@ class Layers:
             if own.past_stress_keys or own.su:
                 set_by_su = None if own.past_stress_keys else own
                 profiles = {key: value for key, value in profiles.items() if key == "e0"}
-            ends = getattr(own, "z", None) or (heights.min(), heights.max())
+            own_ends = (self._zone_ends(own) if isinstance(own, ZoneTable) else None) or ends
             for key in ("ocr", "pop", "yield_stress", "su", "e0"):
                 if points := getattr(own, key):
-                    profiles[key] = _profile(points, ends, f"{_key(own)}.{key}")
+                    profiles[key] = _profile(points, own_ends, f"{_key(own)}.{key}")
         material = self._file.material[name]
         ground, law = material.ground, material.law
         if set_by_su and not isinstance(law, CriticalStateClay):
@@ -156,7 +178,7 @@ class Layers:
             moist_unit_weight=weight if moist is None else moist,
             permeability=(flow.horizontal, flow.vertical) if flow else material.permeability,
             ck=ground.ck,
-            top=Polyline.level(heights.max()),
+            top=ends[1],
             ocr=profiles.get("ocr", Profile((1.0,))),
             pop=profiles.get("pop", Profile((0.0,))),
             e0=profiles.get("e0"),
@@ -168,28 +190,6 @@ class Layers:
             is_set_by_su=set_by_su is not None and "su" in profiles,
             has_history=bool(profiles.keys() - {"e0"}),
         )
-
-    def _faces(self, layer_of_element: Ints) -> dict[str, Ints]:
-        """The top of the ground under fill, the crests of lifts and the floors of zones."""
-        mesh, faces = self.mesh, {}
-        tables: list[FillTable | ZoneTable] = [*self._file.fill, *self._file.zone]
-        for table in tables:
-            own = np.isin(layer_of_element, self.named[table.name])
-            sides = mesh.outline(own)
-            if isinstance(table, ZoneTable):
-                around = mesh.outline(self.is_ground & ~own)
-                sides = around[np.isin(mesh.sides[around, 2], mesh.sides[sides, 2])]
-            facing = mesh.normals(sides)[:, 1]
-            r = mesh.nodes[mesh.sides[sides, 2], 0]
-            is_inside = np.minimum(r - mesh.nodes[:, 0].min(), mesh.nodes[:, 0].max() - r) > 0
-            faces[table.name] = sides[facing > 0.999]
-            faces[f"{table.name} side"] = sides[is_inside & (facing > -1e-3) & (facing <= 0.999)]
-        if self._file.fill and known_as("top", mesh.boundaries) not in mesh.boundaries:
-            sides = mesh.outline(self.is_ground)
-            faces["top"] = sides[mesh.normals(sides)[:, 1] > 1e-3]
-        # "top" and its like keep their meaning, whatever a zone is called.
-        taken = {"bottom", "side", "inner"} | (set() if self._file.fill else {"top"})
-        return {name: sides for name, sides in faces.items() if name not in taken}
 
 
 def within(
@@ -203,11 +203,25 @@ def within(
     return np.asarray(((low - margin <= points) & (points <= high + margin)).all(axis=-1))
 
 
+def _holds(zone: ZoneTable, points: Floats, margin: float = 0.0) -> Mask:
+    if zone.polygon is None:
+        return within(points, zone.r, zone.z, margin)
+    outline = shapely.Polygon(zone.polygon).buffer(margin)
+    return np.asarray(shapely.contains_xy(outline, points[..., 0], points[..., 1]))
+
+
+def _levels(heights: Floats) -> Ends:
+    return Polyline.level(heights.min()), Polyline.level(heights.max())
+
+
 def _key(table: LayerTable | ZoneTable | FillTable) -> str:
     return f"{type(table).__name__.removesuffix('Table').lower()}.{table.name}"
 
 
-def _profile(points: Points, ends: tuple[float, float], key: str) -> Profile:
+def _profile(points: Points, lines: Ends, key: str) -> Profile:
+    if len(points) == 2 and points[0][0] is None and len(lines[0].z) > 1:
+        return Profile((points[1][1], points[0][1]), (0.0, 1.0), lines)
+    ends = min(lines[0].z), max(lines[1].z)
     levels = [sorted(ends)[1 - index] if z is None else z for index, (z, _) in enumerate(points)]
     if len(set(levels)) < len(levels):
         raise ParameterError(

@@ -8,33 +8,31 @@ from clayfem.core.arrays import Floats
 from clayfem.core.errors import entry_key
 from clayfem.core.parameters import ParameterError
 from clayfem.fem.mesh.mesh import Mesh, build_mesh
+from clayfem.inputs.generator.grading import (
+    COARSEST,
+    COARSEST_DRAINING,
+    COARSEST_LOADED,
+    DRAINED_FACE,
+    EDGE,
+    FIELD_EDGE,
+    LAYER_BOUNDARY,
+    LOAD_CENTRE,
+    PERMEABILITY_JUMP,
+    TOE,
+    WELL,
+    permeability,
+)
 from clayfem.inputs.generator.grid_axis import GridAxis
 from clayfem.inputs.generator.lifts import Lift, lift_cells, lifts_of
 from clayfem.inputs.limits import check_element_count
 from clayfem.inputs.schema.boundaries import Selection
 from clayfem.inputs.schema.files import RunFile
 
-# For each kind of place: the element size there, as a share of the length that governs it, and how
-# fast sizes grow with distance. A load's edge is singular, so finer grading there is no better.
-EDGE = (1 / 40, 0.3)
-# Pore pressure converges more slowly on the axis, as h^2 ln(1/h), and that is where it is read.
-LOAD_CENTRE = (0.08, 0.5)
-DRAINED_FACE = (0.008, 0.125)
-PERMEABILITY_JUMP = (0.02, 0.25)
-LAYER_BOUNDARY = (0.15, 0.5)
-WELL = (0.15, 0.15)
-TOE = (0.08, 0.35)
-FIELD_EDGE = (0.03, 0.4)
-# The largest element, as a share of the model, of the drainage path and of a loaded width.
-COARSEST = 1 / 8
-COARSEST_DRAINING = 1 / 15
-COARSEST_LOADED = 1 / 5
-
 # The axis that crosses each face, and the end of that axis at which it lies.
 FACES = {"inner": (0, 0), "side": (0, 1), "bottom": (1, 0), "top": (1, 1)}
 
 
-def generate_mesh(file: RunFile) -> Mesh:
+def grid_mesh(file: RunFile) -> Mesh:
     assert file.mesh.radius is not None
     levels = -np.cumsum([0.0, *_thicknesses(file)]) + 0.0
     axes = (
@@ -158,10 +156,7 @@ def _grade_to_drains(axes: tuple[GridAxis, GridAxis], file: RunFile) -> None:
 
 def _grade_to_layers(axis: GridAxis, file: RunFile, levels: Floats) -> None:
     """A layer drains into a more permeable neighbour much as into a drain."""
-    permeabilities = []
-    for layer in file.layer:
-        permeability = file.material[layer.material].permeability
-        permeabilities.append(permeability[1] if permeability else np.inf)
+    permeabilities = [permeability(file.material[layer.material]) for layer in file.layer]
     outside = [np.inf if face in _drained_faces(file) else 0.0 for face in ("top", "bottom")]
     beyond = [outside[0], *permeabilities, outside[1]]
     for index, (top, bottom) in enumerate(pairwise(levels)):

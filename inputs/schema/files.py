@@ -158,6 +158,23 @@ class RunFile(InputFile):
                     seen |= {entry.name} - {None}
         return self
 
+    @model_validator(mode="after")
+    def _check_axis(self) -> Self:
+        if self.geometry == "axisymmetric" and self.mesh.ends[0] < 0:
+            raise ParameterError(
+                "mesh.r",
+                f"a body of revolution has no r = {self.mesh.ends[0]:g} m. Begin at 0, or add "
+                'geometry = "plane-strain".',
+            )
+        return self
+
+    @property
+    def is_section(self) -> bool:
+        """Whether the mesh is generated from lines. Level ground by thicknesses gets a grid."""
+        lines = [x.bottom for x in self.layer] + [x.top for x in self.fill]
+        drawn = [self.mesh.r, self.mesh.surface, *lines, *(x.polygon for x in self.zone)]
+        return self.mesh.file is None and any(drawn)
+
 
 class TestTable(StressHistory):
     material: Name = Field(description="the name of a [material.NAME]")

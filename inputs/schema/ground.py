@@ -15,15 +15,28 @@ from clayfem.core.parameters import (
     UnitWeight,
     pair,
 )
-from clayfem.inputs.schema.key_types import Name, Range, Size
+from clayfem.inputs.schema.key_types import Name, Outline, Range, SectionLine, Size
 from clayfem.inputs.schema.materials import AnyPermeability
 
 Divisions = Annotated[Count, Field(gt=0)]
 
 
+_LINE = "; one level, or [[r, z], ...]"
+
+
+def _refuse_rivals(table: InputTable, key: str, others: tuple[str, ...], what: str) -> None:
+    for other in others:
+        if {key, other} <= table.model_fields_set:
+            raise ParameterError(key, f"{key} and {other} each set {what}. Remove one.")
+
+
 class MeshTable(InputTable):
     radius: Size | None = Field(None, description="the outer r of a generated mesh")
     inner_radius: Length = Field(0.0, ge=0, description="its inner r, such as a drain's radius")
+    r: Range | None = Field(
+        None, description="its extent, instead of radius; may be negative in plane strain"
+    )
+    surface: SectionLine | None = Field(None, description=f"the top of the ground (0){_LINE}")
     divisions: Annotated[tuple[Divisions, Divisions], pair("[40, 26]")] | None = Field(
         None, description="elements along r and z of a uniform grid, instead of a graded one"
     )
@@ -38,18 +51,29 @@ class MeshTable(InputTable):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.file is None:
+        _refuse_rivals(self, "r", ("radius", "inner_radius"), "the extent")
+        if self.r and self.r[0] == self.r[1]:
+            raise ParameterError("r", "it has no width. Give two different values.")
+        if self.file is None and self.r is None:
             if self.radius is None:
-                raise ParameterError("radius", "missing. Give radius to generate a mesh, or file.")
+                raise ParameterError(
+                    "radius", "missing. Give radius or r to generate a mesh, or file."
+                )
             if self.inner_radius >= self.radius:
                 raise ParameterError("inner_radius", "it is not below radius. Lower it.")
         if self.coarseness != 1 and (self.file or self.divisions):
             raise ParameterError("coarseness", "only a graded mesh has it. Use refine instead.")
-        for key in ("unit",) if self.file is None else ("radius", "inner_radius", "divisions"):
+        generated = "radius", "inner_radius", "r", "surface", "divisions"
+        for key in ("unit",) if self.file is None else generated:
             if key in self.model_fields_set:
                 kind = "a generated mesh" if self.file is None else "a mesh from a file"
                 raise ParameterError(key, f"it has no meaning for {kind}. Remove it.")
         return self
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The least and the greatest r of a generated mesh."""
+        return (min(self.r), max(self.r)) if self.r else (self.inner_radius, self.radius or 0.0)
 
 
 class WaterTable(InputTable):
@@ -127,12 +151,21 @@ class LayerTable(GroundHistory):
     name: Name = Field(description="with a mesh file, its region's name or number")
     material: Name = Field(description="the name of a [material.NAME]")
     thickness: Size | None = Field(None, description="in a generated mesh; list layers top down")
+    bottom: SectionLine | None = Field(None, description=f"instead of thickness{_LINE}")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _refuse_rivals(self, "bottom", ("thickness",), "where the layer ends")
+        return self
 
 
 class ZoneTable(GroundHistory):
     name: Name = Field(description="used by stages to remove it")
     r: Range | None = Field(None, description="its extent in r; by default, all")
     z: Range | None = Field(None, description="its extent in z; by default, all")
+    polygon: Outline | None = Field(
+        None, description="its corners as [[r, z], ...], instead of r and z"
+    )
     material: Name | None = Field(None, description="instead of the layers' material")
     permeability: AnyPermeability | None = Field(
         None, description="instead of the material's, as in a smear zone"
@@ -140,8 +173,11 @@ class ZoneTable(GroundHistory):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.r is None and self.z is None:
-            raise ParameterError("r", "missing. Give the zone a range in r, in z, or in both.")
+        _refuse_rivals(self, "polygon", ("r", "z"), "the zone's outline")
+        if self.r is None and self.z is None and self.polygon is None:
+            raise ParameterError(
+                "r", "missing. Give the zone a range in r, in z, or in both; or a polygon."
+            )
         return self
 
 
@@ -155,3 +191,11 @@ class FillTable(InputTable):
     slope: Number | None = Field(
         None, ge=0, description="horizontal to one vertical; by default, as the lift below"
     )
+    top: SectionLine | None = Field(
+        None, description=f"instead of those three: it fills all that is empty below{_LINE}"
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _refuse_rivals(self, "top", ("thickness", "radius", "slope"), "the fill's outline")
+        return self

@@ -1,5 +1,6 @@
 """Kinds of value that many tables of an input file share."""
 
+import re
 from itertools import pairwise
 from typing import Annotated
 
@@ -40,6 +41,20 @@ def _from_the_left(points: LinePoints) -> LinePoints:
     return points if r[0] < r[-1] else points[::-1]
 
 
+def _simple(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    import shapely
+
+    if len(set(points)) < 3 or not shapely.MultiPoint(points).convex_hull.area:
+        raise ValueError("it encloses nothing. Give three or more corners, as [[r, z], ...].")
+    if place := re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(shapely.Polygon(points))):
+        r, z = map(float, place.groups())
+        raise ValueError(
+            f"it crosses or touches itself at r = {r + 0.0:.4g} m, z = {z + 0.0:.4g} m. List its "
+            "corners in order, once around."
+        )
+    return points
+
+
 def polyline(points: LinePoints) -> Polyline:
     return Polyline(tuple(r or 0.0 for r, _ in points), tuple(z for _, z in points))
 
@@ -50,8 +65,10 @@ Range = Annotated[tuple[Length, Length], pair("[from, to]")]
 SectionLine = Annotated[
     tuple[tuple[Length | None, Length], ...],
     Field(max_length=MAX_LINE_POINTS),
-    BeforeValidator(_as_line),
+    BeforeValidator(_as_line, json_schema_input_type=Length | list[tuple[Length, Length]]),
     AfterValidator(_from_the_left),
 ]
+Point = Annotated[tuple[Length, Length], pair("[r, z]")]
+Outline = Annotated[tuple[Point, ...], Field(max_length=MAX_LINE_POINTS), AfterValidator(_simple)]
 Size = Annotated[Length, Field(gt=0)]
 Duration = Annotated[Time, Field(ge=0)]

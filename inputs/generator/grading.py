@@ -1,0 +1,26 @@
+"""How fine a generated mesh is, and where. The grid and the section's mesher share these rules."""
+
+import math
+
+from clayfem.inputs.schema.materials import Material
+
+# For each kind of place: the element size there, as a share of the length that governs it, and how
+# fast sizes grow with distance. A load's edge is singular, so finer grading there is no better.
+EDGE = (1 / 40, 0.3)
+# Pore pressure converges more slowly on the axis, as h^2 ln(1/h), and that is where it is read.
+LOAD_CENTRE = (0.08, 0.5)
+DRAINED_FACE = (0.008, 0.125)
+PERMEABILITY_JUMP = (0.02, 0.25)
+LAYER_BOUNDARY = (0.15, 0.5)
+WELL = (0.15, 0.15)
+TOE = (0.08, 0.35)
+FIELD_EDGE = (0.03, 0.4)
+# The largest element, as a share of the model, of the drainage path and of a loaded width.
+COARSEST = 1 / 8
+COARSEST_DRAINING = 1 / 15
+COARSEST_LOADED = 1 / 5
+
+
+def permeability(material: Material) -> float:
+    """The vertical one, to tell which of two soils drains into the other."""
+    return material.permeability[1] if material.permeability else math.inf
