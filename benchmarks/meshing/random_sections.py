@@ -43,7 +43,9 @@ def random_section(seed):
         angles = np.sort(rng.uniform(0, 1, 6) + np.arange(6)) * np.pi / 3
         lens = np.column_stack([half * np.cos(angles), 0.15 * depth * np.sin(angles)])
         centre = [middle + rng.uniform(-1, 1) * half, ground - 0.35 * depth]
-        file["zone"].append({"name": "lens", "material": "sand", "polygon": (lens + centre).tolist()})
+        file["zone"].append(
+            {"name": "lens", "material": "sand", "polygon": (lens + centre).tolist()}
+        )
     if rng.random() < 0.4:
         floor, sky = ground - rng.uniform(0.1, 0.25) * depth, level.max() + 1
         runs = rng.choice([0, 0.1, 0.5, 1, 2], 2) * (sky - floor)
@@ -73,7 +75,9 @@ def _layers(rng, surface, depth):
             thickness[first : first + 2] = 0.0
         above = np.column_stack([r, np.interp(r, *above.T) - np.interp(r, own, thickness)])
         material = str(rng.choice(list(SOILS)))
-        layers.append({"name": f"layer {number + 1}", "material": material, "bottom": above.tolist()})
+        layers.append(
+            {"name": f"layer {number + 1}", "material": material, "bottom": above.tolist()}
+        )
     return layers
 
 

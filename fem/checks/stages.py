@@ -86,7 +86,9 @@ def _check_suction(problem: Problem, settings: list[DrainSetting], key: str) -> 
     outlets = [
         ("drain", drain.name, nodes[nodes[:, 1].argmax()])
         for drain, nodes in zip(problem.drains, tops, strict=True)
-    ] + [("drain_field", x.name, x.heads.points[np.argmax(x.heads.z)]) for x in problem.drain_fields]
+    ] + [
+        ("drain_field", x.name, x.heads.points[np.argmax(x.heads.z)]) for x in problem.drain_fields
+    ]
     for (kind, name, head), setting in zip(outlets, settings, strict=True):
         least = -ATMOSPHERE - float(problem.water.pressure(head))
         if setting.pressure < least:

@@ -25,7 +25,7 @@ def covers(field: DrainField, points: Floats) -> Mask:
 
 def sink_strength(field: DrainField, points: Floats, permeability: Floats) -> Floats:
     """The rate of loss for a unit head, at points (..., 2) with this horizontal permeability."""
-    tip, head = field.z
+    tip, head = field.tips.at(points[..., 0]), field.heads.at(points[..., 0])
     depth = np.clip(head - points[..., 1], 0.0, head - tip)
     path = (head - tip) / (2 if field.drains_both_ends else 1)
     soil_share = 1 - (field.drain_radius / field.cell_radius) ** 2

@@ -203,9 +203,7 @@ class Features:
     def _grade_to_drains(self, sides: Ints) -> None:
         mesh, is_wet = self._mesh, np.isfinite(self._permeability)
         own, other = self._contacts[np.isin(self._contacts[:, 0], mesh.boundaries["top"])].T
-        is_blanketed = (
-            ~is_wet[other // 4]
-        )
+        is_blanketed = ~is_wet[other // 4]
         sides = np.union1d(sides, own[is_blanketed])
         sides = sides[is_wet[sides // 4]]
         normals, wet = mesh.normals(sides), self._of_kinds(is_wet)

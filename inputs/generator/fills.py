@@ -103,5 +103,3 @@ def _crest(fill: FillLines, key: str) -> tuple[float, float]:
             f"r = {crest[0]:g} m. Give this fill its top instead.",
         )
     return float(crest[0]), float(crest[-1])
-
-

@@ -72,7 +72,9 @@ class Section:
         def describe(points: Floats) -> Ints:
             (r, z), held = points.T, self.holders(points)
             under = [(x.r[0] < r) & (r < x.r[-1]) & (z < x.at(r)) for x in guides]
-            return np.asarray(np.column_stack([held, *under]) & held.any(axis=1, keepdims=True), int)
+            return np.asarray(
+                np.column_stack([held, *under]) & held.any(axis=1, keepdims=True), int
+            )
 
         cuts = np.unique(np.clip([*strata.ends, *walls], *strata.ends))
         cells, rows = decompose(segments, cuts, describe, strata.tolerance)

@@ -93,7 +93,9 @@ def joined_paths(segments: Floats, tolerance: float) -> list[Floats]:
     # Ground and the fill that replaces it give the same segments twice.
     ends = np.unique(np.sort(segments @ [1, 1j], axis=1), axis=0)
     lines = shapely.line_merge(shapely.multilinestrings(np.stack([ends.real, ends.imag], axis=-1)))
-    return [shapely.get_coordinates(x) for x in shapely.get_parts(shapely.simplify(lines, tolerance))]
+    return [
+        shapely.get_coordinates(x) for x in shapely.get_parts(shapely.simplify(lines, tolerance))
+    ]
 
 
 def _distances(points: Floats, segments: Floats) -> Floats:

@@ -20,6 +20,7 @@ Source = str | os.PathLike[str] | Mapping[str, Any]
 
 # Ways to say one thing: overriding one of them drops the others.
 _ALTERNATIVES = (
+    ("thickness", "bottom", "top"),
     ("ocr", "pop"),
     ("M", "dilatancy", "friction_angle"),
     ("g0", "vs"),

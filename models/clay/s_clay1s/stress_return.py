@@ -15,8 +15,8 @@ from clayfem.models.clay.invariants import join_stress, split_strain, split_stre
 from clayfem.models.clay.s_clay1s.equations import (
     UNKNOWNS,
     FabricClay,
-    PointStep,
     PointEnd,
+    PointStep,
     Unknowns,
     evaluate,
     linearize,
