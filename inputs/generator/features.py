@@ -7,7 +7,7 @@ from clayfem.core.parameters import known_as
 from clayfem.fem.mesh.mesh import Mesh
 from clayfem.inputs.build.boundaries import Part
 from clayfem.inputs.generator import grading
-from clayfem.inputs.generator.section import Section
+from clayfem.inputs.generator.section import CrossSection
 from clayfem.inputs.generator.size_field import SizeField, joined_paths, simplified
 from clayfem.inputs.schema.boundaries import DrainTable, LoadTable, Selection
 from clayfem.inputs.schema.ground import FillTable, LayerTable, ZoneTable
@@ -22,7 +22,7 @@ SLOPE_GROWTH = 0.4
 class Features:
     """`outline` is the coarsest mesh of the section, and `kinds` the kind of each element."""
 
-    def __init__(self, section: Section, outline: Mesh, kinds: Ints) -> None:
+    def __init__(self, section: CrossSection, outline: Mesh, kinds: Ints) -> None:
         self._section, self._file, self._mesh, self._kinds = section, section.file, outline, kinds
         self._segments: Floats = outline.nodes[outline.sides[:, :2]]
         self._is_ground = self._members(*(layer.name for layer in self._file.layer))
@@ -227,7 +227,7 @@ class Features:
 
     def _grade_to_interfaces(self) -> None:
         """A body drains into a more permeable neighbour much as into a drain."""
-        mesh, bodies, permeability = self._mesh, self._bodies, self._permeability
+        bodies, permeability = self._bodies, self._permeability
         own, other = self._contacts[np.diff(bodies[self._contacts // 4])[:, 0] != 0].T
         drains = np.union1d(
             own[permeability[other // 4] > 3 * permeability[own // 4]], self._drained

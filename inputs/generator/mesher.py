@@ -14,7 +14,7 @@ from clayfem.inputs.build.faces import named_faces
 from clayfem.inputs.generator.features import Features
 from clayfem.inputs.generator.grid import grid_mesh
 from clayfem.inputs.generator.improvement import improved
-from clayfem.inputs.generator.section import Section
+from clayfem.inputs.generator.section import CrossSection
 from clayfem.inputs.generator.trapezoids import Trapezoids, bisected, evenly_divided
 from clayfem.inputs.generator.triangles import paired, triangulated
 from clayfem.inputs.schema.boundaries import Selection
@@ -27,7 +27,7 @@ def generate_mesh(file: RunFile) -> Mesh:
 
 
 def _section_mesh(file: RunFile) -> Mesh:
-    section = Section(file)
+    section = CrossSection(file)
     outline, _ = _outline(section, *section.trapezoids())
     ends, levels = _range_ends(file, outline)
     guides = [*section.drain_tips, *(section.strata.clipped(Polyline.level(z)) for z in levels)]
@@ -54,7 +54,7 @@ def _section_mesh(file: RunFile) -> Mesh:
     return section.mesh(triangles.points, corners, holders[kinds])[0]
 
 
-def _outline(section: Section, cells: Trapezoids, holders: Mask) -> tuple[Mesh, Ints]:
+def _outline(section: CrossSection, cells: Trapezoids, holders: Mask) -> tuple[Mesh, Ints]:
     """The coarsest mesh, with its named boundaries, and the kind of each of its elements."""
     triangles = triangulated(cells)
     corners = triangles.corners[:, [0, 1, 2, 0]]

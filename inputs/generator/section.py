@@ -15,7 +15,7 @@ from clayfem.inputs.generator.trapezoids import Trapezoids, decompose
 from clayfem.inputs.schema.files import RunFile
 
 
-class Section:
+class CrossSection:
     """A place is described by which layers, fills and zones hold it, in that order."""
 
     def __init__(self, file: RunFile) -> None:
