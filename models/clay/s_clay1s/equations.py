@@ -27,10 +27,8 @@ backward Euler.
 import math
 from typing import NamedTuple
 
-from clayfem.core.arrays import Floats
 from clayfem.core.compilation import jitable
 from clayfem.models.clay.s_clay1s.section import (
-    SKEW,
     LodeSection,
     SectionNormal,
     meridians,
@@ -38,8 +36,6 @@ from clayfem.models.clay.s_clay1s.section import (
     section,
 )
 from clayfem.models.scalars import exponential
-
-UNKNOWNS = 5
 
 
 class FabricClay(NamedTuple):
@@ -154,68 +150,3 @@ def evaluate(clay: FabricClay, step: PointStep, at: Unknowns) -> PointEnd:
         a1, a2, a3, chi, hardened, lag, contraction, here, outward,
         (x - flow * contraction, e1 - flow * m1, e2 - flow * m2, e3 - flow * m3, excess),
     )  # fmt: skip
-
-
-@jitable
-def linearize(
-    clay: FabricClay, step: PointStep, at: Unknowns, end: PointEnd, columns: int, jacobian: Floats
-) -> None:
-    """The residuals' derivatives: by the five unknowns, and in four more columns by the strain."""
-    x, eta1, eta2, eta3, flow = at
-    length, n1, n2, n3, lode, a, b, u, uc, ue = end.section
-    g1, g2, g3, j1, j2, j3, inverse = end.normal
-    gamma = length * u
-    # The rates of a and b by alpha^2 / 2. Where its radius is bounded, ue follows uc.
-    alpha_squared = end.a1 * end.a1 + end.a2 * end.a2 + end.a3 * end.a3
-    is_free = abs(ue * ue * (clay.m_extension * clay.m_extension - alpha_squared) - 1) < 1e-12
-    duc, due = uc * uc * uc, ue * (ue * ue if is_free else uc * uc)
-    a_rate = length * ((2 * uc - ue) * duc + (2 * ue - uc) * due)
-    b_rate = length * (ue * (ue - 2 * uc) * duc + uc * (2 * ue - uc) * due)
-    by_d, compacts = 1 / (end.d + 1e-300), 1.0 if x > 0 else 0.0
-    debonding = clay.xi * end.chi / (1 + end.chi)
-    hardens, softens = 1 / clay.hardening - debonding * (2 * compacts - 1), debonding * clay.xi_d
-    stiffness, by_size = 1 / clay.swelling, 2 * gamma / (1 + gamma * gamma)
-    viscous = clay.viscosity / (flow + 1e-300)
-
-    for j in range(columns):
-        dx, dflow = 1.0 if j == 0 else 0.0, 1.0 if j == 4 else 0.0
-        d1, d2, d3 = 1.0 if j == 1 else 0.0, 1.0 if j == 2 else 0.0, 1.0 if j == 3 else 0.0
-        growth = ((1.0 if j == 5 else 0.0) - dx) * stiffness
-        shear = end.shear_growth * growth
-        e1 = (step.e1 - end.e1) * shear - end.compliance * (d1 + eta1 * growth)
-        e2 = (step.e2 - end.e2) * shear - end.compliance * (d2 + eta2 * growth)
-        e3 = (step.e3 - end.e3) * shear - end.compliance * (d3 + eta3 * growth)
-        e1 += 1.0 if j == 6 else 0.0
-        e2 += 1.0 if j == 7 else 0.0
-        e3 += 1.0 if j == 8 else 0.0
-        d = (end.e1 * e1 + end.e2 * e2 + end.e3 * e3) * by_d
-
-        turn = clay.omega * (compacts * dx + clay.omega_d * d)
-        aim = clay.omega * (0.75 * compacts * dx + clay.omega_d / 3 * d)
-        pull = end.pull_by_turn * turn + end.pull_by_aim * aim
-        pull += end.pull_by_eta * (eta1 * d1 + eta2 * d2 + eta3 * d3)
-        a1 = pull * eta1 + end.pull * d1 - end.kept * turn * step.a1
-        a2 = pull * eta2 + end.pull * d2 - end.kept * turn * step.a2
-        a3 = pull * eta3 + end.pull * d3 - end.kept * turn * step.a3
-        tilt = end.a1 * a1 + end.a2 * a2 + end.a3 * a3
-
-        # From gamma^3 - a |w|^2 gamma + b |w|^3 J = 0. da and db carry a factor of |w|.
-        w1, w2, w3, da, db = d1 - a1, d2 - a2, d3 - a3, a_rate * tilt, b_rate * tilt
-        dgamma = g1 * w1 + g2 * w2 + g3 * w3 + (u * da - lode * db) * inverse
-        slope = (6 * u * dgamma - da - 2 * a * (n1 * w1 + n2 * w2 + n3 * w3)) * inverse
-        k1 = 6 * (n1 * w1 - n2 * w2) + 3 * n3 * w3
-        k2 = 2 * SKEW * n3 * w3 - 6 * (n1 * w2 + n2 * w1)
-        k3 = (3 * w1 + 2 * SKEW * w2) * n3 + (3 * n1 + 2 * SKEW * n2) * w3
-        along, radial, factor = 2 * (dgamma - u * slope), 2 * (da * u + a * dgamma), 2 * u * inverse
-        m1 = along * g1 + factor * (radial * n1 + 2 * a * u * w1 - db * j1 - b * k1)
-        m2 = along * g2 + factor * (radial * n2 + 2 * a * u * w2 - db * j2 - b * k2)
-        m3 = along * g3 + factor * (radial * n3 + 2 * a * u * w3 - db * j3 - b * k3)
-        contraction = 2 * gamma * (dgamma - (g1 * d1 + g2 * d2 + g3 * d3))
-        contraction -= m1 * eta1 + m2 * eta2 + m3 * eta3
-
-        jacobian[0, j] = dx - dflow * end.contraction - flow * contraction
-        jacobian[1, j] = e1 - dflow * 2 * gamma * g1 - flow * m1
-        jacobian[2, j] = e2 - dflow * 2 * gamma * g2 - flow * m2
-        jacobian[3, j] = e3 - dflow * 2 * gamma * g3 - flow * m3
-        hardened = hardens * dx - softens * d
-        jacobian[4, j] = growth + by_size * dgamma + end.lag * hardened - viscous * dflow

@@ -13,13 +13,19 @@ from clayfem.core.compilation import jitable, vectorized
 from clayfem.models.clay.critical_state import LEAST_P, LEAST_P_C, YIELD_TOLERANCE
 from clayfem.models.clay.invariants import join_stress, split_strain, split_stress
 from clayfem.models.clay.s_clay1s.equations import (
-    UNKNOWNS,
     FabricClay,
     PointEnd,
     PointStep,
     Unknowns,
     evaluate,
+)
+from clayfem.models.clay.s_clay1s.jacobian import (
+    BY_STRAIN,
+    BY_UNKNOWNS,
+    COLUMNS,
+    column,
     linearize,
+    solve,
 )
 from clayfem.models.clay.s_clay1s.radial_return import radial_return
 from clayfem.models.clay.s_clay1s.section import meridians, normal, section
@@ -43,7 +49,7 @@ def update_points(
     solved: Mask,
 ) -> None:
     """A point that is not `solved` is left at its radial return, with an elastic tangent."""
-    matrix, rates = np.empty((UNKNOWNS, UNKNOWNS + 4)), np.empty((4, 4))
+    matrix, rates = np.empty(5 * COLUMNS), np.empty((4, 4))
     for i in range(len(stresses)):
         mean, q1, q2, q3 = split_stress(
             stresses[i, 0], stresses[i, 1], stresses[i, 2], stresses[i, 3]
@@ -73,11 +79,11 @@ def update_points(
             stresses[i, j] += change[j]
             dv = 1.0 if j == 0 else 0.0
             if at.flow > 0 and solved[i]:
-                column = UNKNOWNS + j
-                dp = p * (dv + matrix[0, column]) / clay.swelling
-                d1 = dp * at.eta1 - p * matrix[1, column]
-                d2 = dp * at.eta2 - p * matrix[2, column]
-                d3 = dp * at.eta3 - p * matrix[3, column]
+                back = solve(clay, at, end, matrix, column(matrix, BY_STRAIN + j))
+                dp = p * (dv + back.x) / clay.swelling
+                d1 = dp * at.eta1 - p * back.eta1
+                d2 = dp * at.eta2 - p * back.eta2
+                d3 = dp * at.eta3 - p * back.eta3
             else:
                 dp = p * dv / clay.swelling
                 d1 = slope * dv * e1 + (shear if j == 1 else 0.0)
@@ -133,7 +139,7 @@ def _first_guess(
 def _solve(
     clay: FabricClay, step: PointStep, guess: Unknowns, matrix: Floats
 ) -> tuple[Unknowns, PointEnd, bool]:
-    """Leaves, in the last four columns of `matrix`, the unknowns' rates by the strain, negated."""
+    """Leaves the Jacobian at the solution in `matrix`."""
     at = base = move = guess
     share, least, weight = 1.0, math.inf, 1 / (clay.swelling + guess.flow)
     for count in range(MOST_EVALUATIONS + 1):
@@ -144,13 +150,11 @@ def _solve(
         error = math.sqrt(weight * weight * (r0 * r0 + r1 * r1 + r2 * r2 + r3 * r3) + r4 * r4)
         is_solved = error < TOLERANCE or least / 2 < error < ROUND_OFF
         if is_solved or error < least or (share < 0.02 and error < math.inf):
-            linearize(clay, step, at, end, UNKNOWNS + 4 if is_solved else UNKNOWNS, matrix)
-            if not is_solved:
-                matrix[0, 5], matrix[1, 5], matrix[2, 5], matrix[3, 5], matrix[4, 5] = end.residual
-            _eliminate(matrix, UNKNOWNS + 4 if is_solved else UNKNOWNS + 1)
+            linearize(clay, step, at, end, BY_UNKNOWNS, matrix)
             if is_solved:
+                linearize(clay, step, at, end, BY_STRAIN, matrix)
                 return at, end, True
-            move = Unknowns(matrix[0, 5], matrix[1, 5], matrix[2, 5], matrix[3, 5], matrix[4, 5])
+            move = solve(clay, at, end, matrix, end.residual)
             base, least, share = at, error, 1.0
         else:
             share /= 2
@@ -167,21 +171,3 @@ def _solve(
         if count == MOST_EVALUATIONS - 1:
             at = guess
     return at, end, False
-
-
-@jitable
-def _eliminate(matrix: Floats, columns: int) -> None:
-    """Gauss-Jordan elimination with row pivoting, which turns right-hand sides into solutions."""
-    for k in range(UNKNOWNS):
-        pivot = k
-        for row in range(k + 1, UNKNOWNS):
-            if abs(matrix[row, k]) > abs(matrix[pivot, k]):
-                pivot = row
-        inverse = 1 / matrix[pivot, k]
-        matrix[pivot, k] = matrix[k, k]
-        for column in range(k + 1, columns):
-            value = matrix[pivot, column] * inverse
-            matrix[pivot, column] = matrix[k, column]
-            for row in range(UNKNOWNS):
-                matrix[row, column] -= matrix[row, k] * value
-            matrix[k, column] = value
