@@ -49,6 +49,11 @@ class Creep(InputTable):
     rate: Annotated[Rate, Field(description="the volumetric creep rate on the yield surface")]
 
 
+class VariableKappa(InputTable):
+    start: Annotated[Positive, Field(description="the swelling index as recompression begins")]
+    end: Annotated[Positive, Field(description="the swelling index at the yield stress")]
+
+
 def _completed(description: str, **options: Any) -> Any:
     """A key that may be left out, and then gets its value from the others."""
     return Field(default_factory=lambda: math.nan, description=description, **options)
@@ -110,6 +115,12 @@ class ClayParameters(SoilLaw):
                 f"{self.k0_nc:g} puts the clay at rest beyond failure: q/p' = {ratio_at_rest:.3g}, "
                 f"and M = {self.critical_ratio:.3g}. Bring k0_nc nearer to 1, or check {given[0]}.",
             )
+        if self.creep_constants and getattr(self, "variable_kappa", None):
+            raise ParameterError(
+                self.given(CREEP) or "creep",
+                "it cannot be combined with variable_kappa, which ends as soon as the clay "
+                "hardens: creeping clay hardens from the start. Remove one of the two.",
+            )
         return self
 
     @property
@@ -118,6 +129,8 @@ class ClayParameters(SoilLaw):
         if self.friction_angle is not None:
             sine = math.sin(math.radians(self.friction_angle))
             return 6 * sine / (3 - sine)
+        if dilatancy := getattr(self, "dilatancy", None):
+            return float((self.lambda_ - self.kappa) / (dilatancy * (1 + self.e0)))
         assert self.M is not None
         return self.M
 

@@ -50,6 +50,7 @@ SAMPLES = {
         "plain": CAM_CLAY,
         "bonded": CAM_CLAY | BONDED | {"M_extension": 1.2, "attraction": 5},
         "creep": CAM_CLAY | BONDED | CREEP,
+        "variable-kappa": TAMURA | VARIABLE,
         "peat": PEAT,
     },
     "mohr-coulomb": {

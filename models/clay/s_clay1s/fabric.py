@@ -15,8 +15,11 @@ So rotation can keep only an alpha0 between eta/3 and 3 eta/4.
 import numpy as np
 
 USUAL_RATE = 12.0  # omega lambda
-# At this omega_d, an alpha0 of eta/3 drifts by enough to change K0 by about 0.02.
-GREATEST_SHEAR_WEIGHT = 10.0
+# The bounds of omega_d. At the upper, an alpha0 of eta/3 drifts enough to change K0 by some 0.02.
+SHEAR_WEIGHTS = (0.0, 10.0)
+# Above this omega_d the default omega falls, to hold their product. Faster rotation in shear can
+# soften the clay more quickly than it can unload.
+USUAL_SHEAR_WEIGHT = 2.0
 # Rotation draws an alpha0 above 3 eta/4 down slowly, and this much raises K0 by about 0.02.
 OVERSHOOT = 0.05
 FADE = 0.01  # the range of alpha0 over which the default omega falls to zero
@@ -32,17 +35,17 @@ def first_inclination(critical_ratio: float, k0_nc: float) -> float:
 
 
 def shear_weight(critical_ratio: float, k0_nc: float) -> float:
-    """omega_d, from zero to its bound."""
+    """omega_d, within its bounds."""
+    least, greatest = SHEAR_WEIGHTS
     below, above = _margins(critical_ratio, k0_nc)
-    if below <= 0:
-        return GREATEST_SHEAR_WEIGHT
-    return min(max(1.5 * above / below, 0.0), GREATEST_SHEAR_WEIGHT)
+    return min(max(1.5 * above / below, least), greatest) if below > 0 else greatest
 
 
 def rate_share(critical_ratio: float, k0_nc: float) -> float:
     """The default omega over the usual one: zero where rotation would take K0 away from k0_nc."""
     below, above = _margins(critical_ratio, k0_nc)
-    return min(max(min(below, above + OVERSHOOT) / FADE, 0.0), 1.0)
+    kept = min(max(min(below, above + OVERSHOOT) / FADE, 0.0), 1.0)
+    return kept / max(shear_weight(critical_ratio, k0_nc) / USUAL_SHEAR_WEIGHT, 1.0)
 
 
 def k0_range(critical_ratio: float, extension_ratio: float) -> tuple[float, float]:

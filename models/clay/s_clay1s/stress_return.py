@@ -33,7 +33,7 @@ from clayfem.models.scalars import exponential
 
 # Residuals are relative changes of stress. Round-off may keep them above the first tolerance.
 TOLERANCE, ROUND_OFF = 1e-12, 1e-9
-MOST_EVALUATIONS = 60
+MOST_EVALUATIONS, MOST_BACKTRACKS = 60, 5
 # A trial stress this little beyond the surface, in ln p_eq, returns along its own normal.
 NEAR = 1e-3
 
@@ -141,7 +141,7 @@ def _solve(
 ) -> tuple[Unknowns, PointEnd, bool]:
     """Leaves the Jacobian at the solution in `matrix`."""
     at = base = move = guess
-    share, least, weight = 1.0, math.inf, 1 / (clay.swelling + guess.flow)
+    tries, share, least, weight = 0, 1.0, math.inf, 1 / (clay.swelling + guess.flow)
     for count in range(MOST_EVALUATIONS + 1):
         end = evaluate(clay, step, at)
         if count == MOST_EVALUATIONS:
@@ -149,24 +149,23 @@ def _solve(
         r0, r1, r2, r3, r4 = end.residual
         error = math.sqrt(weight * weight * (r0 * r0 + r1 * r1 + r2 * r2 + r3 * r3) + r4 * r4)
         is_solved = error < TOLERANCE or least / 2 < error < ROUND_OFF
-        if is_solved or error < least or (share < 0.02 and error < math.inf):
+        if is_solved or error < least or (tries == MOST_BACKTRACKS and error < math.inf):
             linearize(clay, step, at, end, BY_UNKNOWNS, matrix)
             if is_solved:
                 linearize(clay, step, at, end, BY_STRAIN, matrix)
                 return at, end, True
             move = solve(clay, at, end, matrix, end.residual)
-            base, least, share = at, error, 1.0
+            # Past L = 0 lies a false root, with the plastic strain reversed.
+            base, least, tries = at, error, 0
+            share = 0.75 * at.flow / move.flow if move.flow > 0.75 * at.flow else 1.0
         else:
-            share /= 2
-        # L stays positive.
-        fall = share * move.flow
-        flow = base.flow - fall if fall < 0.9 * base.flow else 0.09 * base.flow * base.flow / fall
+            share, tries = share / 2, tries + 1
         at = Unknowns(
             base.x - share * move.x,
             base.eta1 - share * move.eta1,
             base.eta2 - share * move.eta2,
             base.eta3 - share * move.eta3,
-            flow,
+            base.flow - share * move.flow,
         )
         if count == MOST_EVALUATIONS - 1:
             at = guess

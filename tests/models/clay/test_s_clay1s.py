@@ -142,6 +142,20 @@ def test_creep_survives_wild_increments_and_no_stress(duration):
         assert (mean_stress(stress) > -1e-9).all()
 
 
+def test_a_variable_kappa_acts_until_the_clay_yields():
+    start, end, ocr = 0.01, 0.06, 8
+    law = clay(SOFT | {"k0_nc": 1, "variable_kappa": {"start": start, "end": end}})
+    x = np.array([0.3, 1.0, 1.4]) * np.log(ocr)
+    elastic = np.minimum(x, np.log(ocr))
+    fall = start * elastic + (end - start) * elastic**2 / (2 * np.log(ocr)) + 0.3 * (x - elastic)
+    for steps in (1, 7):
+        rest = at_rest(law, np.full(3, 100.0), ocr, k0=1)
+        stress, state = strained(law, np.outer(fall / 3, NORMAL / 3), steps, rest)
+        np.testing.assert_allclose(mean_stress(stress), 100 * np.exp(x), rtol=1e-7)
+    stress, _ = strained(law, -0.04 / 9 * NORMAL[None], 1, (stress[2:], state[2:]))
+    assert mean_stress(stress) == pytest.approx(100 * np.exp(x[2] - 1))
+
+
 def test_derived_values():
     derived = clay(SOFT).derived()
     assert derived["M_extension"] == pytest.approx(6 * 0.5 / 3.5)
@@ -149,6 +163,8 @@ def test_derived_values():
     assert derived["rotation.rate"] == pytest.approx(40)
     assert derived["rotation.shear"] == pytest.approx(3 * (5.76 - 4.5) / (8 * (2.0625 - 1.44)))
     assert clay(TANK).derived()["rotation.shear"] == 10
+    assert clay(TANK).derived()["rotation.rate"] == pytest.approx(2 * 12 / 0.25 / 10)
+    assert "bounded" in clay(TANK).assumed()["rotation.shear"]
 
 
 def test_the_drawn_surface_is_the_yield_surface():
