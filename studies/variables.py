@@ -124,6 +124,9 @@ def _variable(analysis: Mapping[str, Any], key: str) -> Variable:
     given: Any = analysis
     for step in _marks(marked)[0]:
         given = given[step] if isinstance(given, list) else (given or {}).get(step)
+    if isinstance(given, list):
+        first = f"{key}.1.2" if given and isinstance(given[0], list) else f"{key}.1"
+        raise InputError(f'it is a list. Name one of its values by number, as in "{first}".')
     if not isinstance(given, Mapping):
         return Variable(key, units[0], None if given is None else amount_in(given, units[0], key))
     parts = {name.lower(): part for name, part in given.items()}

@@ -14,7 +14,7 @@ from clayfem.models import LAWS
 from clayfem.postprocess.quantities.history import History
 from clayfem.postprocess.scales import time_text
 from clayfem.studies.curves import HistoryCurves
-from clayfem.studies.runners.job import Job, installed_version, unpacked
+from clayfem.studies.runners.job import FINAL_STAGE, Job, installed_version, unpacked
 from clayfem.studies.runners.tasks import Outcome, Task
 
 
@@ -65,7 +65,11 @@ def _analyse(job: Job, task: Task) -> Outcome:
     times, *columns = np.array(rows).T
     return Outcome(
         HistoryCurves(times, dict(zip(job.columns, columns, strict=True)), corners, stage_ends),
-        warnings=[*case.warnings, *analysis.warnings()],
+        warnings=[
+            # The user did not write that stage, and can mend nothing in it.
+            *(text for text in case.warnings if not text.startswith(f"stage.{FINAL_STAGE}")),
+            *analysis.warnings(),
+        ],
         wall_s=time.perf_counter() - started,
         loadings=list(loadings.items()),
         plan=analysis.plan if task.keeps_plan else None,

@@ -17,7 +17,7 @@ SCATTER = 1.3  # the factor within which a law agrees with a measured strength
 
 
 class Strengths(NamedTuple):
-    """In simple shear, at some points of a layer from its top down."""
+    """In simple shear, at points that are spread over a layer's depth."""
 
     z: Floats
     given: Floats
@@ -38,10 +38,11 @@ def layer_strengths(discretization: Discretization, number: int) -> Strengths:
     assert layer.su
     r, z = discretization.geometry.positions[layer.elements].reshape(-1, 2).T
     levels = np.linspace(z.max(), z.min(), 2 * SAMPLES + 1)[1::2]
-    points = np.array([np.abs(z - level).argmin() for level in levels])
-    stress = initial.stress[layer.elements].reshape(-1, 4)[points]
-    of_law = undrained_strength(layer.law, stress, initial.law_states[number][points])
-    return Strengths(z[points], layer.su.at(r[points], z[points]), of_law)
+    stress, given = initial.stress[layer.elements].reshape(-1, 4), layer.su.at(r, z)
+    weakest = (stress[:, VERTICAL] / given).argmax()
+    points = np.array([*(np.abs(z - level).argmin() for level in levels), weakest])
+    of_law = undrained_strength(layer.law, stress[points], initial.law_states[number][points])
+    return Strengths(z[points], given[points], of_law)
 
 
 def history_warnings(discretization: Discretization) -> Iterator[str]:

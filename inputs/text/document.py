@@ -21,7 +21,11 @@ Source = str | os.PathLike[str] | Mapping[str, Any]
 # Ways to say one thing: overriding one of them drops the others.
 _ALTERNATIVES = (
     ("thickness", "bottom", "top"),
-    ("ocr", "pop"),
+    ("ocr", "pop", "yield_stress"),
+    ("lambda", "Cc", "compression_ratio"),
+    ("kappa", "Cr", "recompression_ratio"),
+    ("creep", "Calpha", "creep_ratio"),
+    ("permeability", "cv"),
     ("M", "dilatancy", "friction_angle"),
     ("g0", "vs"),
     ("peak", "scale"),

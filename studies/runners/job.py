@@ -21,6 +21,8 @@ from clayfem.postprocess.quantities.history import History
 from clayfem.studies.runners.tasks import Task
 from clayfem.studies.variables import STUDY_TABLES
 
+FINAL_STAGE = "the final, drained state"
+
 
 @dataclass(frozen=True)
 class Job:
@@ -65,7 +67,7 @@ def job_of(case: Case, columns: list[str], settings: Sequence[Mapping[str, objec
 def unpacked(job: Job, task: Task) -> Iterator[list[Any]]:
     """The task's input and overrides. The files that they name last as long as the block."""
     held = [{"name": "the last loads, held on", "duration": task.hold}] if task.hold else []
-    drained = [{"name": "the final, drained state", "drained": True}] if task.drains else []
+    drained = [{"name": FINAL_STAGE, "drained": True}] if task.drains else []
     tables = job.tables | {"stage": [*job.tables["stage"], *held, *drained]}
     with ExitStack() as folders:
 

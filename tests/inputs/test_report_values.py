@@ -221,3 +221,48 @@ def test_a_run_resumes_with_these_keys_unless_one_has_changed(tmp_path):
         clayfem.run(whole, tmp_path, overrides={"material.clay.cv": 2e-7}, resume=True)
     resumed = clayfem.run(whole, tmp_path, resume=True).history["top.settlement_m"][-1]
     assert resumed == pytest.approx(settlement(whole), rel=1e-9)
+
+
+@pytest.mark.parametrize("name", CLAYS)
+def test_clay_given_by_su_carries_about_prandtls_load(name):
+    strip = {"name": "wide", "on": "top", "r": [0, 1], "kind": "rigid", "rough": True}
+    stage = {"duration": 0, "loads": {"wide": {"settlement": 0.3}}}
+    problem = column(HEAVY | {"model": name}, stage, su=20) | {"geometry": "plane-strain"}
+    problem |= {"mesh": {"radius": 8, "coarseness": 3}, "load": [strip]}
+    # So coarse a mesh carries a tenth too much, and anisotropic clay has other strengths too.
+    assert 0.9 < history(problem)["wide.pressure_kPa"][-1] / (20 * (2 + math.pi)) < 1.25
+
+
+def test_an_override_replaces_the_other_key_for_the_same_thing():
+    overrides = {"material.clay.lambda": 0.3 / math.log(10), "layer.clay.yield_stress": 20}
+    found = history(column(INDICES, ocr=3), **overrides)["top.settlement_m"][-1]
+    assert found == pytest.approx(4 * 0.1, rel=1e-3)
+
+
+def test_a_fit_finds_cc_and_cv_from_davis_and_raymonds_curve(tmp_path):
+    times = np.geomspace(0.05, 1.5, 12) * 16 / 1e-7
+    rows = (f"{time},{0.8 * terzaghi_degree(time * 1e-7 / 16)}\n" for time in times)
+    (tmp_path / "synthetic.csv").write_text("time (s),s (m)\n" + "".join(rows), "utf-8")
+    stage = {"loads": {"wide": 180}, "ramp": 0, "duration": times[-1]}
+    gauge = {"file": tmp_path / "synthetic.csv", "column": "s (m)", "quantity": "settlement"}
+    ranges = {"Cc": {"min": 0.2, "max": 2}, "cv": {"min": "1 m2/year", "max": "10 m2/year"}}
+    problem = column(INDICES | {"Cc": 0.5, "cv": 1.5e-7}, stage, divisions=(1, 12)) | {
+        "solver": {"tolerance": 0.01},
+        "measured": [gauge | {"probe": "top"}],
+        "fit": {"parameters": {f"material.clay.{key}": one for key, one in ranges.items()}},
+    }
+    found = clayfem.fit(problem, workers=1).summary["parameters"]
+    assert [one["value"] for one in found.values()] == pytest.approx([0.6, 1e-7], rel=0.02)
+
+
+def test_a_sweep_varies_a_profile_by_its_values():
+    def swept(key):
+        sweep = {"parameters": {key: {"values": [50, 200]}}}
+        sweep["result"] = [{"name": "final", "of": "top.settlement_m"}]
+        return clayfem.sweep(column(RATIOS, yield_stress=[200, 200]) | {"sweep": sweep}, workers=1)
+
+    with pytest.raises(clayfem.InputError, match=r'"layer\.clay\.yield_stress\.1"'):
+        swept("layer.clay.yield_stress")
+    summary = swept("layer.clay.yield_stress.1").summary
+    assert summary["status"] == "completed"
+    assert summary["results"]["final"]["max"] > 2 * summary["results"]["final"]["min"] > 0

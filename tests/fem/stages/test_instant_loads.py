@@ -28,7 +28,8 @@ def test_an_instant_load_equals_a_very_short_ramp(seed):
     rng = np.random.default_rng(seed)
     alpha = rng.uniform(0.001, 0.005)
     soil = FREE if seed % 2 else CLAY | {"permeability": 10 ** rng.uniform(-7, -4)}
-    soil = soil | {"creep": {"alpha": alpha, "rate": alpha / DAY}}
+    model = "s-clay1s" if seed > 3 else "sekiguchi-ohta"
+    soil = soil | {"model": model, "creep": {"alpha": alpha, "rate": alpha / DAY}}
     layer = [{"name": "clay", "material": "clay", "thickness": 4.0, "ocr": rng.uniform(1, 1.5)}]
     pressures = [rng.uniform(40, 80), rng.uniform(0, 30), rng.uniform(80, 150)]
     instant, ramped = (
