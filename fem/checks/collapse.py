@@ -29,7 +29,6 @@ class CollapseDetector:
         )
         self._movement_before_flow = self._movement(path.origin)
         self._stiffness = 1.0
-        self._sheds_overstress = path.settles and discretization.is_viscous
         mesh = discretization.mesh
         spans = (
             np.ptp(mesh.nodes[mesh.sides[load.sides]], (0, 1))
@@ -50,9 +49,9 @@ class CollapseDetector:
             discretization.is_viscous
             and moves.max() * state.time < RUNAWAY_SPEED * movement * (state.time - last.time)
         )
-        if self._sheds_overstress:  # which compacts the clay under a constant load
+        if discretization.is_viscous:  # Fast loading leaves clay to compact under a constant load.
             strain = discretization.element_volumes[:, None] * increment.strain
-            is_creep = strain[:, :3].sum() > 0.3 * np.abs(strain).sum()
+            is_creep = is_creep or strain[:, :3].sum() > 0.3 * np.abs(strain).sum()
         # A stiff crust may crack, and lose nearly all of the stiffness, while the clay holds.
         needed = HOLDING_WHEN_SUNK if movement > self._sunk else HOLDING_STIFFNESS
         holds = (

@@ -239,19 +239,20 @@ def test_an_override_replaces_the_other_key_for_the_same_thing():
     assert found == pytest.approx(4 * 0.1, rel=1e-3)
 
 
-def test_a_fit_finds_cc_and_cv_from_davis_and_raymonds_curve(tmp_path):
+def test_a_fit_recovers_the_cc_and_cv_of_synthetic_readings(tmp_path):
     times = np.geomspace(0.05, 1.5, 12) * 16 / 1e-7
-    rows = (f"{time},{0.8 * terzaghi_degree(time * 1e-7 / 16)}\n" for time in times)
-    (tmp_path / "synthetic.csv").write_text("time (s),s (m)\n" + "".join(rows), "utf-8")
-    stage = {"loads": {"wide": 180}, "ramp": 0, "duration": times[-1]}
+    stage = {"loads": {"wide": 20}, "ramp": 0, "duration": times[-1]}
+    steps = {"solver": {"times": times}}
+    readings = history(column(INDICES, stage) | steps)["top.settlement_m"][-len(times) :]
+    rows = "".join(f"{time},{value}\n" for time, value in zip(times, readings, strict=True))
+    (tmp_path / "synthetic.csv").write_text("time (s),s (m)\n" + rows, "utf-8")
     gauge = {"file": tmp_path / "synthetic.csv", "column": "s (m)", "quantity": "settlement"}
     ranges = {"Cc": {"min": 0.2, "max": 2}, "cv": {"min": "1 m2/year", "max": "10 m2/year"}}
-    problem = column(INDICES | {"Cc": 0.5, "cv": 1.5e-7}, stage, divisions=(1, 12)) | {
-        "solver": {"tolerance": 0.01},
+    problem = column(INDICES | {"Cc": 0.5, "cv": 1.5e-7}, stage) | {
         "measured": [gauge | {"probe": "top"}],
         "fit": {"parameters": {f"material.clay.{key}": one for key, one in ranges.items()}},
     }
-    found = clayfem.fit(problem, workers=1).summary["parameters"]
+    found = clayfem.fit(problem | steps, workers=1).summary["parameters"]
     assert [one["value"] for one in found.values()] == pytest.approx([0.6, 1e-7], rel=0.02)
 
 

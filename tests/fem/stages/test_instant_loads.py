@@ -6,6 +6,7 @@ import pytest
 import clayfem
 
 from ...sites import CLAY, DAY, end_of, footing, history, site
+from ...support import shared_file
 
 CREEP = {"creep": {"alpha": 0.004, "rate": 0.004 / DAY}}
 FREE = {key: value for key, value in CLAY.items() if key != "permeability"} | {
@@ -46,6 +47,15 @@ def test_a_day_under_an_instant_load_ends_on_the_isotache_of_a_day():
     for stage in (*loaded(0, 60), jump, drained):
         found = settlements(site(weightless, stage, **COLUMN))[-1]
         assert found == pytest.approx(expected, rel=2e-3)
+
+
+def test_an_oedometer_test_with_unloading_meets_the_isotache_solution():
+    """The figures are those of D-Settlement's benchmark 3-3f."""
+    path = shared_file("faults/answers/instant-load-skips-creep.toml")
+    rows = history(path, **{"mesh.divisions": [1, 8], "output.fields": False})
+    found = [1e3 * end_of(f"stage {day}", rows, "q.settlement_m") for day in range(1, 9)]
+    expected = [0.5822, 0.0194, 0.5981, 1.715, 1.588, 1.775, 3.013, 4.323]
+    assert found == pytest.approx(expected, rel=3e-3, abs=5e-4)
 
 
 def test_an_undrained_footing_moves_as_under_a_ramp_of_a_second():
