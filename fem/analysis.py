@@ -96,7 +96,7 @@ class Analysis:
         if until:
             present = self.discretization.domain(schedule.start.absent).consolidating
             criterion = StopCriterion(
-                self.discretization, until, present, schedule.final_pressures()
+                self.discretization, until, present, schedule.final_pressures(), schedule.water(1.0)
             )
         for interval in schedule.intervals[now.interval :]:
             if (

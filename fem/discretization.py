@@ -8,6 +8,7 @@ from clayfem.core.arrays import Floats, Ints, Mask
 from clayfem.core.parameters import ParameterError
 from clayfem.fem.equations.domain import ActiveDomain
 from clayfem.fem.equations.permeability import ElementPermeability, layer_permeability
+from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.initial.overburden import vertical_stress
 from clayfem.fem.linalg.pattern import SparsityPattern
 from clayfem.fem.mesh.dofs import DofMap
@@ -105,6 +106,23 @@ class Discretization:
     def settlements(self, state: State) -> Floats:
         """The mean settlement of each load."""
         return self.settlement_weights @ state.values
+
+    def water(self, state: State) -> Groundwater:
+        return self.problem.water_during(state.stage, state.share_built)
+
+    def table_change(self, water: Groundwater, points: Floats | None = None) -> Floats:
+        """What the table's move from rest adds to the pressure at points, or at the corners.
+
+        The unknowns leave it out, since drains and free-draining ground follow the table.
+        """
+        points = self.mesh.nodes[: self.mesh.corner_count] if points is None else points
+        if not water.table_has_moved:
+            return np.zeros(points.shape[:-1])
+        return water.hydrostatic(points) - self.problem.water.hydrostatic(points)
+
+    def excess_pressures(self, state: State) -> Floats:
+        """At the corners, over the pore pressure at rest."""
+        return state.values[self.dofs.pressures] + self.table_change(self.water(state))
 
     def dof_text(self, unknown: int) -> str:
         return point_text(self.problem.mesh.nodes[self.dofs.node[unknown]])

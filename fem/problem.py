@@ -1,7 +1,7 @@
 """A checked problem, as the solver takes it."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -161,6 +161,8 @@ class Stage:
     place: tuple[int, ...] = ()  # layers
     remove: tuple[int, ...] = ()
     until: StopCondition | None = None
+    # Reached when the ramp ends, by the number of the layer. None stands for the water table.
+    heads: Mapping[int | None, Polyline] = field(default_factory=dict)
 
     @property
     def key(self) -> str:
@@ -222,6 +224,25 @@ class Problem:
         latest = {name: new for stage in self.stages[:stages] for name, new in stage.drains.items()}
         outlets: tuple[Drain | DrainField, ...] = (*self.drains, *self.drain_fields)
         return [latest.get(outlet.name, outlet.setting) for outlet in outlets]
+
+    def water_after(self, stages: int) -> Groundwater:
+        """With the levels that this many stages leave."""
+        latest = {key: new for stage in self.stages[:stages] for key, new in stage.heads.items()}
+        if not latest:
+            return self.water
+        return replace(
+            self.water,
+            table=latest.get(None, self.water.table),
+            heads={**self.water.heads, **{k: new for k, new in latest.items() if k is not None}},
+            table_has_moved=None in latest,
+        )
+
+    def water_during(self, stage: int, share: float) -> Groundwater:
+        """At this share of a stage's ramp."""
+        before = self.water_after(stage)
+        if stage < len(self.stages) and self.stages[stage].heads:
+            return before.toward(self.water_after(stage + 1), share)
+        return before
 
     def missed_times(self, end: float) -> Iterator[str]:
         """Warnings of given times that a run which ends then does not reach."""

@@ -31,6 +31,7 @@ STATE = {
     "time_s": "time",
     "stage": "stage",
     "stage_start_s": "stage_start",
+    "share_built": "share_built",
     "loading_is_steady": "is_steady",
     "ends_interval": "ends_interval",
 }

@@ -20,7 +20,7 @@ class Balance:
 class State:
     """Nothing changes a state's arrays once it is made."""
 
-    values: Floats  # of the unknowns: displacement and excess pore pressure
+    values: Floats  # of the unknowns: displacement, and excess over the water table of the day
     stress: Floats  # (elements, 9, 4), effective
     strain: Floats  # (elements, 9, 4)
     law_states: tuple[Floats, ...]  # (points, variables) for each layer
@@ -37,5 +37,6 @@ class State:
     time: float = 0.0
     stage: int = 0
     stage_start: float = 0.0  # the time
+    share_built: float = 0.0  # of what the stage places and removes, and of its change in heads
     is_steady: bool = True  # whether the loading stood still in this step
     ends_interval: bool = True  # true at the start, and at the end of a ramp or stage

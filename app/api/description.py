@@ -6,6 +6,7 @@ import numpy as np
 
 from clayfem.api.parameters import material_parameters
 from clayfem.core.arrays import Floats
+from clayfem.core.polyline import Polyline
 from clayfem.fem.equations.drain_field import soil_resistance
 from clayfem.fem.problem import DrainSetting, Layer, LoadTarget, Problem, Stage, point_text
 from clayfem.inputs.build.assumptions import assumptions, k0_at_rest
@@ -48,16 +49,21 @@ def describe(case: Case) -> dict[str, Rows]:
 
 def _discretization(case: Case) -> Rows:
     problem: Problem = case.problem
-    mesh = problem.mesh
+    mesh, water = problem.mesh, problem.water
     triangles = int(mesh.is_triangle.sum())
     counts = {"quadrilaterals": len(mesh.cells) - triangles, "triangles": triangles}
     elements = " and ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
     return [
         ["geometry", f"{case.file.geometry}, {reach(mesh.nodes)}"],
         ["mesh", f"{elements}, {case.discretization.free_count:,} unknowns"],
-        ["water", f"table at z = {problem.water.table:g} m, {problem.water.unit_weight:g} kN/m3"],
+        ["water", f"table at {_level(water.table)}, {water.unit_weight:g} kN/m3"],
+        *(["head", f"{_level(z)} in {problem.layers[n].name}"] for n, z in water.heads.items()),
         ["surcharge", KILOPASCAL.text(problem.surcharge)],
     ]
+
+
+def _level(line: Polyline) -> str:
+    return f"z = {' to '.join(dict.fromkeys(f'{z + 0.0:g}' for z in (min(line.z), max(line.z))))} m"
 
 
 def _layers(case: Case) -> Iterator[list[str]]:
@@ -175,6 +181,9 @@ def _changes(problem: Problem, stage: Stage) -> str:
     ramped += [f"{problem.layers[layer].name} placed" for layer in stage.place]
     ramped += [f"{problem.layers[layer].name} removed" for layer in stage.remove]
     ramped += [f"{name} at {_setting(new)}" for name, new in stage.drains.items() if new.is_open]
+    for key, line in stage.heads.items():
+        name = "the water table" if key is None else f"the head in {problem.layers[key].name}"
+        ramped.append(f"{name} to {_level(line)}")
     pace = f"over {time_text(stage.ramp)}" if stage.ramp else "at once"
     changes = [f"{', '.join(ramped)} {pace}"] if ramped else []
     changes += [f"{name} by a table, to {reached(one)}" for name, one in targets if one.table]

@@ -24,7 +24,7 @@ def outlet_conflicts(discretization: Discretization) -> Iterator[str]:
     """Where a drain or a field does not act as its table says. Each is told once."""
     problem, told = discretization.problem, set()
     for number, stage in enumerate(problem.stages, 1):
-        if number == 1 or stage.drains or stage.place or stage.remove:
+        if number == 1 or stage.drains or stage.heads or stage.place or stage.remove:
             if not any(setting.pressure for setting in problem.settings(number)):
                 continue
             for outlets, text in _conflicts(discretization, number):
@@ -37,7 +37,9 @@ def _conflicts(
     discretization: Discretization, stages: int
 ) -> Iterator[tuple[tuple[int, ...], str]]:
     problem, settings = discretization.problem, discretization.problem.settings(stages)
-    drainage = Drainage(discretization, problem.absent_layers(stages), settings)
+    drainage = Drainage(
+        discretization, problem.absent_layers(stages), settings, problem.water_after(stages)
+    )
     names = [f'"{one.name}"' for one in problem.drains] + [
         f'"{one.name}"' for one in problem.drain_fields
     ]
@@ -69,6 +71,15 @@ def _conflicts(
             )
     for body in drainage.domain.free_draining_bodies:
         for number in drainage.outlets_in(body):
+            if drainage.has_head[body.corners].any():
+                if settings[number].pressure:
+                    yield (
+                        (number,),
+                        f"the pressure of {names[number]} does not act on the ground at "
+                        f"{discretization.element_text(body.elements[0])}, where a head holds. "
+                        "To pump that ground, lower its head.",
+                    )
+                continue
             if number < len(problem.drains) or settings[number].pressure >= 0:
                 continue
             width = np.ptp(problem.drain_fields[number - len(problem.drains)].r)

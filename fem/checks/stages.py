@@ -126,11 +126,12 @@ def _check_until(discretization: Discretization, number: int, key: str) -> None:
     problem, key = discretization.problem, f"{key}.until"
     until, settings = problem.stages[number - 1].until, problem.settings(number)
     assert until is not None
-    drainage = Drainage(discretization, problem.absent_layers(number), settings)
+    water = problem.water_after(number)
+    drainage = Drainage(discretization, problem.absent_layers(number), settings, water)
     final = drainage.steady_pressures(
         discretization.initial, np.array([one.pressure for one in settings])
     )
-    criterion = StopCriterion(discretization, until, drainage.domain.consolidating, final)
+    criterion = StopCriterion(discretization, until, drainage.domain.consolidating, final, water)
     if not len(criterion.corners):
         raise ParameterError(
             key, "it watches no ground that consolidates. Widen its ranges (z is negative below)."
@@ -152,12 +153,14 @@ def _check_until(discretization: Discretization, number: int, key: str) -> None:
 
 
 def _is_unloaded(problem: Problem, stages: int) -> bool:
-    """Whether these stages take weight off or raise a drain's pressure, so that pressures rise."""
+    """Whether these stages take weight off, change a head or raise a drain's pressure."""
     reached: dict[str, float] = {}
     for number, stage in enumerate(problem.stages[:stages]):
         changes = zip(problem.settings(number), problem.settings(number + 1), strict=True)
-        if stage.remove or any(
-            new.pressure * new.is_open > old.pressure * old.is_open for old, new in changes
+        if (
+            stage.remove
+            or stage.heads
+            or any(new.pressure * new.is_open > old.pressure * old.is_open for old, new in changes)
         ):
             return True
         for name, target in stage.targets.items():

@@ -41,6 +41,7 @@ class Step:
     ties: Ties  # the corners of each body of free-draining ground that has no way out
     seepage: Seepage
     drain_pressures: Floats
+    share_built: float = 1.0
     duration: float = 0.0  # as the soil laws feel it
     settling: float = 0.0  # in a drained stage of no time, the share of the way left that it covers
     flow_weight: float = 0.0  # the time for which the final rate of flow counts
@@ -173,6 +174,7 @@ class StepEquations:
             water_residual=np.where(constrained, 0.0, water),
             last_flow=trial.flow,
             body_forces=self.step.body_forces,
+            share_built=self.step.share_built,
             expelled=start.expelled + float(water @ constrained + sunk),
             balance=trial.balance,
         )

@@ -7,6 +7,11 @@
   it is an unknown, and its water leaves through the ground around it.
 - A drain or a field with well resistance cannot set a pressure: it draws on that unknown. Its
   vacuum needs a cut-off wall, so the far side is then no way out.
+- A head holds in its body, whatever drains reach it.
+- Once a stage has moved the water table, natural ground above it is held at no pressure. The face
+  of a hole that is dug into seeping ground is held at the pressure of the water in the hole.
+
+Pressures count from those at rest, and from the water table of the day.
 """
 
 from collections.abc import Sequence
@@ -18,7 +23,8 @@ from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations.domain import FreeDrainingBody
 from clayfem.fem.equations.drain_field import covers
 from clayfem.fem.equations.seepage import Seepage
-from clayfem.fem.equations.steady_flow import steady_change
+from clayfem.fem.equations.steady_flow import head_pressures, steady_change
+from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.linalg.ties import Ties
 from clayfem.fem.mesh.mesh import connected_parts
 from clayfem.fem.problem import DrainSetting
@@ -34,8 +40,13 @@ class Drainage:
         discretization: Discretization,
         absent: frozenset[int],
         settings: Sequence[DrainSetting],
+        water: Groundwater | None = None,
     ) -> None:
-        """Of a setting's pressure, it matters only whether it is a vacuum."""
+        """Of a setting's pressure, it matters only whether it is a vacuum.
+
+        `water` has the levels at which the stage ends; by default, those at rest.
+        """
+        self._water = water = water or discretization.problem.water
         self._discretization, self._settings = discretization, settings
         self.domain = domain = discretization.domain(absent)
         problem, mesh = discretization.problem, discretization.mesh
@@ -46,11 +57,14 @@ class Drainage:
             self.holds[number, drain.nodes] = settings[number].is_open
         self.holds[:, inactive] = False
         self.free_draining = np.zeros(mesh.corner_count, bool)  # constrained even in an instant
-        self._vented = np.zeros(mesh.corner_count, bool)  # where no excess is one of the pressures
+        self.has_head = head_pressures(problem, water, domain.present)[0]
+        self._seeping = water.seepage.values if water.seepage else np.zeros(mesh.corner_count)
+        self._vented = self._open_to_the_table()  # where the table's is one of the pressures
         self.enclosed: list[FreeDrainingBody] = []
         for body in domain.free_draining_bodies:
             self._connect(body)
-        self.drained: Mask = self.holds.any(axis=0) | self.free_draining | inactive
+        self.holds[:, self.has_head] = False
+        self.drained: Mask = self.holds.any(axis=0) | self.free_draining | self._vented | inactive
         self.drained[mesh.cells[domain.dry, :4]] = True
         self.ties = Ties([discretization.dofs.pressures.start + x.corners for x in self.enclosed])
         self._seepage = self._seepage_at(0.0)
@@ -68,10 +82,22 @@ class Drainage:
                 found[number] = bool(np.isfinite(field.discharge_capacity))
         return {number: found[number] for number in found if self._settings[number].is_open}
 
+    def _open_to_the_table(self) -> Mask:
+        problem, corners = self._discretization.problem, self._discretization.corners
+        nodes = problem.mesh.nodes[: problem.mesh.corner_count]
+        is_left, is_dug = (
+            np.isin(range(len(nodes)), corners[own & ~problem.is_fill])
+            for own in (self.domain.present, ~self.domain.present)
+        )
+        is_above = ~self._water.submerges(nodes + np.array([0.0, problem.mesh.round_off]))
+        is_open = (is_above & self._water.table_has_moved) | (is_dug & (self._seeping != 0))
+        return np.asarray(is_left & is_open)
+
     def _connect(self, body: FreeDrainingBody) -> None:
         outlets = self.outlets_in(body)
         is_cut_off = any(self._settings[number].pressure < 0 for number in outlets)
         is_open = body.has_free_surface or (body.reaches_far_side and not is_cut_off)
+        is_open |= bool((self._vented | self.has_head)[body.corners].any())
         if all(outlets.values()) and not is_open:
             self.enclosed.append(body)
             return
@@ -81,11 +107,18 @@ class Drainage:
         for number, is_resisted in outlets.items():
             self.holds[number, body.corners] = is_open or not is_resisted
 
-    def prescribed_pressures(self, drain_pressures: Floats) -> Floats:
-        lowest = np.where(self._vented, 0.0, np.inf)
+    def prescribed_pressures(
+        self, drain_pressures: Floats, water: Groundwater | None = None
+    ) -> Floats:
+        """With the levels of this `water`; by default, those at which the stage ends."""
+        lowest = np.where(self._vented, -self._seeping, np.inf)
         for corners, pressure in zip(self.holds, drain_pressures, strict=True):
             np.minimum(lowest, pressure, out=lowest, where=corners)
-        return np.where(np.isinf(lowest), 0.0, lowest)
+        problem = self._discretization.problem
+        heads = head_pressures(problem, water or self._water, self.domain.present)[1]
+        return np.where(
+            self.has_head, heads - self._seeping, np.where(np.isinf(lowest), 0.0, lowest)
+        )
 
     def seepage(self, state: State, values: Floats | None = None) -> Seepage:
         """With the permeability of this state, or of the values that are expected after it."""
@@ -101,7 +134,9 @@ class Drainage:
 
     def _seepage_at(self, compression: Floats | float) -> Seepage:
         is_open = [setting.is_open for setting in self._settings]
-        return Seepage(self._discretization, self.domain, is_open, self._enclosed, compression)
+        return Seepage(
+            self._discretization, self.domain, is_open, self._enclosed, self._water, compression
+        )
 
     @property
     def _enclosed(self) -> Ints:
@@ -116,10 +151,12 @@ class Drainage:
         outlets = self.drained | sinks.any(axis=0)
         return np.isin(parts, parts[outlets])
 
-    def steady_pressures(self, state: State, drain_pressures: Floats) -> Floats:
+    def steady_pressures(
+        self, state: State, drain_pressures: Floats, water: Groundwater | None = None
+    ) -> Floats:
         """Steady seepage between the drains. Ground that no drain reaches ends with no excess."""
-        steady = self.prescribed_pressures(drain_pressures)
-        if not drain_pressures.any():
+        steady = self.prescribed_pressures(drain_pressures, water)
+        if not (drain_pressures.any() or self._water.heads):
             return steady
         dofs, seepage = self._discretization.dofs, self.seepage(state)
         values = np.zeros(dofs.count)

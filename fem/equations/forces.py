@@ -3,8 +3,10 @@
 import numpy as np
 
 from clayfem.core.arrays import Floats, Mask
+from clayfem.core.polyline import Polyline
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations import assembly
+from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.mesh.geometry import integrate_load
 from clayfem.fem.mesh.layout import DISPLACEMENT_DOFS, ELEMENT_DOFS
 from clayfem.fem.mesh.mesh import Mesh
@@ -34,13 +36,13 @@ def stress_forces(discretization: Discretization, stress: Floats, elements: Mask
 
 
 def gravity_forces(discretization: Discretization, elements: Mask) -> Floats:
-    """These elements' effective weight, and the surcharge that lies on them."""
-    problem, mesh, geometry = discretization.problem, discretization.mesh, discretization.geometry
-    above, below = problem.per_element(problem.water.effective_weights).T * elements
-    shapes = by_shape(mesh.is_triangle, lambda shape: shape.quadratic(shape.points))
-    downward = np.einsum("ep,epa->ea", below[:, None] * geometry.volumes, shapes)
-    downward += (above - below)[:, None] * _volumes_above(discretization, problem.water.table)
-    forces = _at_nodes(mesh, downward[..., None] * [0.0, -1.0])
+    """These elements' effective weight at rest, their seepage forces, and their surcharge."""
+    problem, mesh = discretization.problem, discretization.mesh
+    forces = _weight_forces(discretization, elements, problem.water)
+    if problem.water.seepage and (natural := elements & ~problem.is_fill).any():
+        # As a stress, it leaves no force on a face that is dug: the water in a hole is still.
+        pressure = problem.water.seepage_pressure(discretization.geometry.positions)
+        forces -= stress_forces(discretization, pressure[..., None] * [1, 1, 1, 0], natural)
 
     sides = mesh.outline(~problem.is_fill)
     sides = sides[elements[sides // 4] & (mesh.normals(sides)[:, 1] > 1e-3)]
@@ -49,17 +51,48 @@ def gravity_forces(discretization: Discretization, elements: Mask) -> Floats:
     return forces
 
 
-def _volumes_above(discretization: Discretization, level: float) -> Floats:
+def level_forces(discretization: Discretization, elements: Mask, water: Groundwater) -> Floats:
+    """What these elements gain in effective weight as the levels move from rest to these."""
+    at_rest = discretization.problem.water
+    if water is at_rest:
+        return np.zeros_like(discretization.mesh.nodes)
+    now, before = (_weight_forces(discretization, elements, own) for own in (water, at_rest))
+    return now - before
+
+
+def _weight_forces(discretization: Discretization, elements: Mask, water: Groundwater) -> Floats:
+    problem, mesh, geometry = discretization.problem, discretization.mesh, discretization.geometry
+    shapes = by_shape(mesh.is_triangle, lambda shape: shape.quadratic(shape.points))
+    volumes, forces = (
+        np.einsum("ep,epa->ea", geometry.volumes, shapes),
+        np.zeros((*mesh.cells.shape, 2)),
+    )
+    for level, weights in water.weight_terms(problem.layers):
+        above, below = weights[problem.layer_of_element].T[..., None]
+        forces[..., 1] -= below * volumes + (above - below) * _volumes_above(discretization, level)
+    # Under a sloping table, the water pushes the ground downhill.
+    r, nudge = geometry.positions[..., 0], mesh.round_off
+    fall = (water.table.at(r - nudge) - water.table.at(r + nudge)) / (2 * nudge)
+    push = water.unit_weight * fall * water.submerges(geometry.positions)
+    forces[..., 0] = np.einsum("ep,epa->ea", push * geometry.volumes, shapes)
+    return _at_nodes(mesh, forces * elements[:, None, None])
+
+
+def _volumes_above(discretization: Discretization, level: Polyline) -> Floats:
     """(elements, 8): each node's shape function, integrated over the part above a level.
 
     In an element that the level cuts, the integral is taken by parts, with the height above the
     level as the primitive. The sum is then exact, and balances the stresses at rest.
     """
     mesh, geometry = discretization.mesh, discretization.geometry
-    heights = np.maximum(geometry.positions[..., 1] - level, 0.0)
+
+    def height(points: Floats) -> Floats:
+        return np.asarray(points[..., 1] - level.at(points[..., 0]))
+
+    heights = np.maximum(height(geometry.positions), 0.0)
     shapes = by_shape(mesh.is_triangle, lambda shape: shape.quadratic(shape.points))
     volumes = np.einsum("ep,epa->ea", (heights > 0) * geometry.volumes, shapes)
-    at_nodes = mesh.nodes[mesh.cells, 1] - level
+    at_nodes = height(mesh.nodes)[mesh.cells]
     cut = np.flatnonzero(np.minimum(at_nodes.max(axis=1), -at_nodes.min(axis=1)) > mesh.round_off)
     minus_slopes = geometry.strain_matrix[cut, :, SHEAR, ::2]
     volumes[cut] = np.einsum("ep,epa->ea", (heights * geometry.volumes)[cut], minus_slopes)
@@ -69,8 +102,7 @@ def _volumes_above(discretization: Discretization, level: float) -> Floats:
         points, upward = along @ nodes, -(slopes @ nodes)[..., 0] * SIDE_WEIGHTS
         if discretization.problem.axisymmetric:
             upward *= points[..., 0]
-        shares = (upward * np.maximum(points[..., 1] - level, 0.0)) @ along
-        # A triangle's spare slots are its first corner, and all that counts is the node.
+        shares = (upward * np.maximum(height(points), 0.0)) @ along
         volumes[cut[:, None], side] += shares
     return np.asarray(volumes)
 

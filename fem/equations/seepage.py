@@ -10,6 +10,8 @@ from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations import assembly
 from clayfem.fem.equations.domain import ActiveDomain
 from clayfem.fem.equations.drain_field import sink_strength
+from clayfem.fem.equations.steady_flow import table_factors
+from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.mesh.layout import PRESSURES
 from clayfem.fem.mesh.shapes import SIDES
 from clayfem.fem.problem import Well
@@ -27,6 +29,7 @@ class Seepage:
         domain: ActiveDomain,
         is_open: Sequence[bool],
         enclosed: Ints,
+        water: Groundwater,
         compression: Floats | float = 0.0,
     ) -> None:
         """`is_open` is for each drain and then each field; `compression` for each element.
@@ -39,7 +42,13 @@ class Seepage:
             -discretization.decades_per_strain * compression, -MOST_DECADES, MOST_DECADES
         )
         permeability = discretization.permeability * (domain.consolidating * 10**decades)[:, None]
-        self._darcy = geometry.flow(permeability / problem.water.unit_weight)
+        factors = table_factors(problem.mesh, water) if water.table_has_moved else 1.0
+        self._darcy = geometry.flow(factors * permeability / water.unit_weight)
+        # The flow at rest balances at every corner, until the table to which it went has moved.
+        self._at_rest: Floats | float = 0.0
+        if water.seepage and water.table_has_moved:
+            pressures = water.seepage.values[discretization.corners]
+            self._at_rest = self._assemble(np.einsum("eij,ej->ei", self._darcy, pressures))
         for drain, works in zip(problem.drains, is_open, strict=False):
             if works and drain.well:
                 self._add_well(drain.well, domain)
@@ -68,6 +77,7 @@ class Seepage:
     def outflows(self, values: Floats, drain_pressures: Floats) -> Floats:
         """The rates, in a vector over all unknowns."""
         rates = assembly.outflows(self._darcy, self._discretization.dofs.of_element, values)
+        rates += self._at_rest
         for sink, pressure in zip(self.sinks, drain_pressures[self._first_field :], strict=True):
             rates += sink * (values - pressure)
         return rates

@@ -5,6 +5,33 @@ from collections.abc import Sequence
 import numpy as np
 
 from clayfem.core.arrays import Floats, Ints, Mask
+from clayfem.fem.initial.groundwater import Groundwater
+from clayfem.fem.mesh.mesh import Mesh
+from clayfem.fem.problem import Problem
+
+
+def head_pressures(problem: Problem, water: Groundwater, present: Mask) -> tuple[Mask, Floats]:
+    """The corners that have a head, and its pressure over that under the water table."""
+    mesh = problem.mesh
+    has_head, pressures = np.zeros(mesh.corner_count, bool), np.zeros(mesh.corner_count)
+    for layer, head in water.heads.items():
+        corners = mesh.cells[present & (problem.layer_of_element == layer), :4]
+        nodes = mesh.nodes[corners]
+        has_head[corners] = True
+        pressures[corners] = water.hydrostatic(nodes, head) - water.hydrostatic(nodes)
+    return has_head, pressures
+
+
+def table_factors(mesh: Mesh, water: Groundwater) -> Floats:
+    """(elements, 2): on the permeabilities, where the corners above the table stand in for it.
+
+    Water that flows to the table inside an element crosses only the part below it.
+    """
+    r, z = mesh.nodes[mesh.cells[:, :4]].transpose(2, 0, 1)
+    depth = water.table.at(r) - z
+    below, above = (np.maximum(own.max(axis=1), 0.0) for own in (depth, -depth))
+    vertical = 1 + (below > mesh.round_off) * above / np.maximum(below, mesh.round_off)
+    return np.column_stack([np.ones(len(vertical)), vertical])
 
 
 def steady_change(

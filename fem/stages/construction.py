@@ -6,7 +6,8 @@ import numpy as np
 
 from clayfem.core.arrays import Floats, Mask
 from clayfem.fem.discretization import Discretization
-from clayfem.fem.equations.forces import construction_forces, internal_forces
+from clayfem.fem.equations.forces import construction_forces, internal_forces, level_forces
+from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.state import State
 
 
@@ -25,11 +26,14 @@ def change_domain(discretization: Discretization, state: State, absent: frozense
     )
 
 
-def final_body_forces(discretization: Discretization, absent: frozenset[int]) -> Floats:
-    """Once the fill that is there has all its weight, and removed ground has let go."""
-    if absent == discretization.initial.absent:
-        return discretization.initial.body_forces
-    forces = discretization.dofs.assemble_nodal(construction_forces(discretization, absent))
+def final_body_forces(
+    discretization: Discretization, absent: frozenset[int], water: Groundwater
+) -> Floats:
+    """Once fill has all its weight, removed ground has let go, and the water is at these levels."""
+    nodal = level_forces(discretization, discretization.domain(absent).present, water)
+    if absent != discretization.initial.absent:
+        nodal += construction_forces(discretization, absent)
+    forces = discretization.dofs.assemble_nodal(nodal)
     return np.where(discretization.domain(absent).inactive, 0.0, forces)
 
 

@@ -80,13 +80,13 @@ class LoadPath:
         controls = self._controls(position)
         pressures = controls[: len(self._discretization.problem.loads)].copy()
         pressures[list(self._schedule.displaced_plates)] = 0.0
-        first, last = self._schedule.body_forces
         ratio = size / last_size if last_size else 0.0
         instant = min(INSTANT, INSTANT_SHARE * self._schedule.stage.duration or INSTANT)
         instant *= not (self.is_steady or self.settles)
         return Step(
             load_pressures=pressures,
-            body_forces=last if controls[-1] == 1 else first + controls[-1] * (last - first),
+            body_forces=self._schedule.body_forces_at(controls[-1]),
+            share_built=float(controls[-1]),
             constrained=self.constrained,
             prescribed_values=self._prescribed_values(start, controls)
             + (1 - position / self.length) * self._gap,
@@ -103,7 +103,9 @@ class LoadPath:
         """Those that a state on this path would tend to, if the drains stayed as they are."""
         controls = self._controls(state.time - self.start_time)
         loads = len(self._discretization.problem.loads)
-        return self.drainage.steady_pressures(state, controls[loads:-1])
+        return self.drainage.steady_pressures(
+            state, controls[loads:-1], self._schedule.water(controls[-1])
+        )
 
     def _controls(self, position: float) -> Floats:
         return np.array(
@@ -115,9 +117,10 @@ class LoadPath:
         for load, plate in self._schedule.displaced_plates.items():
             values[plate] = -controls[load]
         drain_pressures = controls[len(discretization.problem.loads) : -1]
+        water = self._schedule.water(controls[-1])
         if self._interval.regime is FlowRegime.DRAINED:
-            pressures = self.drainage.steady_pressures(state, drain_pressures)
+            pressures = self.drainage.steady_pressures(state, drain_pressures, water)
         else:
-            pressures = self.drainage.prescribed_pressures(drain_pressures)
+            pressures = self.drainage.prescribed_pressures(drain_pressures, water)
         values[discretization.dofs.pressures] = pressures
         return values

@@ -1,6 +1,7 @@
 """What a stage imposes against time, cut into load intervals in which it is smooth."""
 
 from enum import Enum
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ import numpy as np
 from clayfem.core.arrays import Floats
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations.drainage import Drainage
+from clayfem.fem.equations.forces import level_forces
+from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.problem import DrainSetting
 from clayfem.fem.stages.construction import change_domain, final_body_forces
 from clayfem.fem.state import State
@@ -24,7 +27,10 @@ class FlowRegime(Enum):
 
 
 class LoadInterval(NamedTuple):
-    """The controls are each load's value, each drain's pressure, and the share that is built."""
+    """The controls are each load's value, each drain's pressure, and the share that is built.
+
+    The heads change with that share.
+    """
 
     regime: FlowRegime
     times: Floats  # within the stage; all the same where the interval takes no time
@@ -36,9 +42,11 @@ class Schedule:
         problem = discretization.problem
         self.discretization, self.stage = discretization, problem.stages[number]
         self.start = change_domain(discretization, before, problem.absent_layers(number + 1))
+        self._number, self._water = number, problem.water_after(number + 1)
+        self._staying = problem.present_elements(before.absent | self.start.absent)
         self.body_forces = (
             self.start.body_forces,
-            final_body_forces(discretization, self.start.absent),
+            final_body_forces(discretization, self.start.absent, self._water),
         )
         self._settings = problem.settings(number + 1)
         self._drainages: dict[tuple[DrainSetting, ...], Drainage] = {}
@@ -52,9 +60,29 @@ class Schedule:
         curves = [self._load_curve(load) for load in range(len(problem.loads))]
         for old, new in zip(problem.settings(number), self._settings, strict=True):
             curves.append(self._ramp(old.pressure, new.pressure))
-        curves.append(self._ramp(float(self.start is before), 1.0))
+        curves.append(self._ramp(float(self.start is before and not self.stage.heads), 1.0))
         self.loading_time = min(max(curve[-1][0] for curve in curves), self.stage.duration)
         self.intervals = self._intervals(curves)
+
+    def water(self, share: float) -> Groundwater:
+        return self.discretization.problem.water_during(self._number, share)
+
+    def body_forces_at(self, share: float) -> Floats:
+        first, last = self.body_forces
+        forces = last if share == 1 else first + share * (last - first)
+        if self.stage.heads and 0 < share < 1:
+            # Weight changes where a level is passing, and so not in proportion to the share.
+            now, (start, end) = self._level_forces(share), self._level_forces_at_ends
+            forces = forces + now - start - share * (end - start)
+        return forces
+
+    def _level_forces(self, share: float) -> Floats:
+        nodal = level_forces(self.discretization, self._staying, self.water(share))
+        return self.discretization.dofs.assemble_nodal(nodal)
+
+    @cached_property
+    def _level_forces_at_ends(self) -> tuple[Floats, Floats]:
+        return self._level_forces(0.0), self._level_forces(1.0)
 
     def drainage(self, interval: LoadInterval) -> Drainage:
         loads = len(self.discretization.problem.loads)
@@ -74,7 +102,9 @@ class Schedule:
             for setting, wait, pressure in zip(self._settings, waits, pressures, strict=True)
         )
         if settings not in self._drainages:
-            self._drainages[settings] = Drainage(self.discretization, self.start.absent, settings)
+            self._drainages[settings] = Drainage(
+                self.discretization, self.start.absent, settings, self._water
+            )
         return self._drainages[settings]
 
     def _installations(self) -> list[float]:

@@ -245,7 +245,7 @@ class TimeStepper:
         excess = start.values[pressures]
         stored = capacity @ np.maximum(abs(excess), abs(step.drain_pressures).max(initial=0.0))
         draining = np.abs(rates) @ free
-        return min(size, float(0.01 * stored / draining)) if draining else size
+        return min(size, float(0.01 * stored / draining)) if draining and stored else size
 
 
 def _size(values: Floats) -> float:

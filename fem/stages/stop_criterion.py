@@ -4,6 +4,7 @@ import numpy as np
 
 from clayfem.core.arrays import Floats, Mask
 from clayfem.fem.discretization import Discretization
+from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.mesh.shapes import by_shape
 from clayfem.fem.problem import StopCondition
 
@@ -20,9 +21,18 @@ class StopCriterion:
     """
 
     def __init__(
-        self, discretization: Discretization, until: StopCondition, watched: Mask, final: Floats
+        self,
+        discretization: Discretization,
+        until: StopCondition,
+        watched: Mask,
+        final: Floats,
+        water: Groundwater,
     ) -> None:
-        """`watched` is the elements that count; `final` is each corner's long-term pressure."""
+        """`watched` is the elements that count; `final` is each corner's long-term unknown.
+
+        `water` has the levels at which the stage ends.
+        """
+        self._table_change = discretization.table_change(water)
         self._until, self._final, self._pressures = until, final, discretization.dofs.pressures
         if probe := until.probe:
             is_triangle = discretization.mesh.is_triangle[probe.elements[:1]]
@@ -52,5 +62,5 @@ class StopCriterion:
         return (1 - self._until.consolidation) * measure_when_loaded
 
     def _watched(self, pressures: Floats) -> Floats:
-        own = pressures[self.corners]
+        own = (pressures + self._table_change)[self.corners]
         return np.atleast_1d(self._weights @ own) if self._until.probe or not len(own) else own

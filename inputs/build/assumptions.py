@@ -27,7 +27,9 @@ class Assumption(NamedTuple):
 def assumptions(case: Case) -> Iterator[Assumption]:
     file, problem = case.file, case.problem
     if file.water.table is None:
-        yield Assumption("water.table", problem.water.table, "m", "the top of the ground")
+        yield Assumption(
+            "water.table", np.array(problem.water.table.z), "m", "the top of the ground"
+        )
     for name in dict.fromkeys(layer.material for layer in problem.layers):
         for one in material_assumptions(file.material[name]):
             yield one._replace(key=f"material.{name}.{one.key}")

@@ -8,7 +8,7 @@ import numpy as np
 from clayfem.core.errors import blamed_on
 from clayfem.core.parameters import ParameterError, known_as
 from clayfem.fem.discretization import Discretization
-from clayfem.fem.initial.groundwater import Groundwater
+from clayfem.fem.initial.steady_seepage import discretize
 from clayfem.fem.mesh.mesh import Mesh
 from clayfem.fem.problem import Probe, Problem, point_text
 from clayfem.inputs.build.boundaries import reach
@@ -16,6 +16,7 @@ from clayfem.inputs.build.cautions import cautions
 from clayfem.inputs.build.conditions import Conditions
 from clayfem.inputs.build.drains import drain_field
 from clayfem.inputs.build.earlier_run import EarlierRun
+from clayfem.inputs.build.groundwater import groundwater
 from clayfem.inputs.build.layers import Layers, check_materials
 from clayfem.inputs.build.stages import with_stages
 from clayfem.inputs.build.unit_slips import unit_slips
@@ -62,7 +63,6 @@ def read_case(
         measurements = read_measurements(file.measured, document, places, file.water.unit_weight)
         layers = Layers(file, _mesh(file, document, earlier))
         conditions = Conditions(file, layers.mesh)
-        level = layers.top if file.water.table is None else file.water.table
         problem = Problem(
             mesh=layers.mesh,
             axisymmetric=file.geometry == "axisymmetric",
@@ -73,7 +73,7 @@ def read_case(
             loads=conditions.loads,
             stages=(),
             probes=_probes(file, layers),
-            water=Groundwater(file.water.unit_weight, level),
+            water=groundwater(file, layers),
             surcharge=file.initial.surcharge,
             tolerance=file.solver.tolerance,
             step_times=file.solver.times,
@@ -82,7 +82,7 @@ def read_case(
         problem = with_stages(problem, file, document, layers.named)
         if earlier:
             earlier.check_load_tables(problem)
-        discretization = Discretization(problem)
+        discretization = discretize(problem)
     doubts = (*unit_slips(file, problem, document.data), *cautions(discretization))
     warnings = (*layers.warnings, *conditions.warnings, *doubts)
     warnings += tuple(text for gauge in measurements for text in gauge.warnings)

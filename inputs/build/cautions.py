@@ -69,15 +69,16 @@ def _construction(problem: Problem) -> Iterator[str]:
     for number, layer in enumerate(problem.layers):
         if layer.is_fill and number not in placed:
             yield f"fill.{layer.name}: no stage places it. Name it in a stage's place."
-    for stage in problem.stages:
+    for begun, stage in enumerate(problem.stages, 1):
         for number in stage.remove:
             layer = problem.layers[number]
             nodes = mesh.nodes[mesh.cells[layer.elements]] + mesh.round_off
-            if not layer.is_fill and problem.water.submerges(nodes).any():
+            if not layer.is_fill and problem.water_after(begun).submerges(nodes).any():
                 yield (
                     f'{stage.key}.remove: "{layer.name}" reaches below the water table, and '
-                    "the hole is taken to fill with water up to it. For a dry hole, take the "
-                    "water's weight off its floor by a negative load and a drain's pressure."
+                    "the hole is taken to fill with water up to it. For a dry hole, lower the "
+                    "table by the stage's heads, or take the water's weight off the floor by a "
+                    "negative load and a drain's pressure."
                 )
             for probe in problem.probes:
                 if problem.layer_of_element[probe.elements[0]] == number:

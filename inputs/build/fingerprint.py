@@ -74,6 +74,8 @@ def _flattened(key: str, value: Any, is_default: bool = False) -> Iterator[Input
         for name, field in type(value).model_fields.items():
             own, item = f"{key}.{field.alias or name}".removeprefix("."), getattr(value, name)
             yield from _flattened(own, item, item == field.default)
+    elif key == "water.table" and value and len(value) == 1:
+        yield InputValue(key, value[0][1])  # as it was stored before it could be a line
     elif isinstance(value, dict):
         if key != "material":  # An entry may hold nothing but defaults.
             yield InputValue(key, sorted(value), is_default=True)

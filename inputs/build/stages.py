@@ -7,10 +7,13 @@ from itertools import pairwise
 import numpy as np
 
 from clayfem.core.parameters import ParameterError, known_as, suggestion
+from clayfem.core.polyline import Polyline
 from clayfem.fem.problem import DrainSetting, LoadTarget, Problem, Stage, StopCondition
+from clayfem.inputs.build.groundwater import heads_of
 from clayfem.inputs.build.layers import within
 from clayfem.inputs.limits import MAX_LIST_LENGTH
 from clayfem.inputs.schema.files import RunFile
+from clayfem.inputs.schema.key_types import polyline
 from clayfem.inputs.schema.stages import StageTable, TargetTable
 from clayfem.inputs.text.document import Document
 
@@ -41,6 +44,7 @@ def with_stages(
                 _drains(problem, table),
                 *_construction(problem, table, places),
                 _until(problem, table),
+                _heads(problem, table, places),
             )
         except ParameterError as error:
             raise ParameterError(
@@ -125,6 +129,21 @@ def _drains(problem: Problem, table: StageTable) -> dict[str, DrainSetting]:
         pressure = settings[name].pressure if change.pressure is None else change.pressure
         changed[name] = DrainSetting(change.open, pressure)
     return changed
+
+
+def _heads(
+    problem: Problem, table: StageTable, places: Mapping[str, tuple[int, ...]]
+) -> dict[int | None, Polyline]:
+    levels: dict[int | None, Polyline] = {}
+    given = {}
+    for word, line in table.heads.items():
+        name = _known(word, ["table", *places], "heads", "[[layer]] or [[zone]]")
+        if name == "table":
+            levels[None] = polyline(line)
+        else:
+            given[f"heads.{word}"] = places[name], polyline(line)
+    levels.update(heads_of(problem.mesh, problem.layers, given).items())
+    return levels
 
 
 def _construction(

@@ -44,8 +44,8 @@ def grid_mesh(file: RunFile) -> Mesh:
         _grade_to_edges(axes, selection)
     _grade_to_lifts(axes, lifts)
     _grade_to_zones(axes, file)
-    if file.water.table is not None:
-        axes[1].lines.append(file.water.table)
+    if file.water.table and len(file.water.table) == 1:
+        axes[1].lines.append(file.water.table[0][1])
     if file.mesh.divisions:
         check_element_count(file.mesh.divisions[0] * file.mesh.divisions[1], "mesh.divisions")
         r, z = (axis.uniform(count) for axis, count in zip(axes, file.mesh.divisions, strict=True))

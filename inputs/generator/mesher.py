@@ -32,7 +32,7 @@ def _section_mesh(file: RunFile) -> Mesh:
     ends, levels = _range_ends(file, outline)
     guides = [*section.drain_tips, *(section.strata.clipped(Polyline.level(z)) for z in levels)]
     if file.water.table is not None:
-        guides.append(section.strata.clipped(polyline(((None, file.water.table),))))
+        guides.append(section.strata.clipped(polyline(file.water.table)))
     cells, holders = section.trapezoids(guides, ends[:, 0].tolist())
 
     if file.mesh.divisions:

@@ -78,8 +78,9 @@ class MeshTable(InputTable):
 
 class WaterTable(InputTable):
     unit_weight: UnitWeight = Field(9.81, gt=0, description="of water")
-    table: Length | None = Field(
-        None, description="the z of the water table; by default, the top of the ground"
+    table: SectionLine | None = Field(
+        None,
+        description=f"the water table (mesh.surface, or the ground's highest z){_LINE}",
     )
 
 
@@ -151,6 +152,9 @@ class LayerTable(GroundHistory):
     name: Name = Field(description="with a mesh file, its region's name or number")
     material: Name = Field(description="the name of a [material.NAME]")
     thickness: Size | None = Field(None, description="in a generated mesh; list layers top down")
+    head: Length | None = Field(
+        None, description="the piezometric level of a free-draining layer; by default, the table"
+    )
     bottom: SectionLine | None = Field(None, description=f"instead of thickness{_LINE}")
 
     @model_validator(mode="after")

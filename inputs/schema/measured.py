@@ -13,7 +13,16 @@ QUANTITIES = {
     "load": {"settlement": "m", "pressure": "kPa"},
     "probe": {"settlement": "m", "u_r": "m"}
     | dict.fromkeys(
-        ("excess_pore_pressure", "p_eff", "p_total", "q", "sigma_v_eff", "sigma_h_eff"), "kPa"
+        (
+            "pore_pressure",
+            "excess_pore_pressure",
+            "p_eff",
+            "p_total",
+            "q",
+            "sigma_v_eff",
+            "sigma_h_eff",
+        ),
+        "kPa",
     ),
 }
 

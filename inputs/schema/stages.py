@@ -14,7 +14,7 @@ from clayfem.core.parameters import (
     known_as,
     pair,
 )
-from clayfem.inputs.schema.key_types import Duration, Name, Names, Range
+from clayfem.inputs.schema.key_types import Duration, Name, Names, Range, SectionLine
 
 LoadPoint = Annotated[tuple[Duration, Stress], pair('["2 days", "30 kPa"]')]
 
@@ -98,6 +98,10 @@ class StageTable(InputTable):
     )
     drains: dict[str, AnyDrainChange] = Field(
         {}, description='for a drain\'s or field\'s name, "open", "closed" or its pressure'
+    )
+    heads: dict[str, SectionLine] = Field(
+        {},
+        description='for a free-draining layer\'s name, or for "table", the level that it reaches',
     )
     place: Names = Field((), description="the lifts of fill that it places")
     remove: Names = Field((), description="the lifts, zones or layers that it removes")

@@ -92,7 +92,7 @@ def _measurement(
     column.check_saved()
     unit = entry.unit or column.unit
     # A piezometer is often read as a head of water.
-    head = water_unit_weight if entry.quantity == "excess_pore_pressure" else None
+    head = water_unit_weight if entry.quantity.endswith("pore_pressure") else None
     is_head = head is not None and is_known_unit(unit or "", like="m")
     if entry.unit and not is_head and not is_known_unit(entry.unit, like=wanted):
         raise ParameterError(

@@ -25,7 +25,8 @@ def from_format_1(old: Content) -> Content:
         notes="warnings",
     )
     for name in ("state", "state_before_stage"):
-        progress[name] = progress[name] and _renamed(progress[name], **_STATE_1)
+        state = progress[name]
+        progress[name] = state and _renamed(state, **_STATE_1) | {"share_built": 1.0}
     progress["step_history"] = _renamed(
         progress["step_history"], values="unknowns", size="next_size", is_over="is_finished"
     )
@@ -43,7 +44,7 @@ def from_format_1(old: Content) -> Content:
         },
         "solver": _renamed(analysis, findings="diagnostics")
         | {"at_rest": {}, "progress": progress},
-        "history": old["history"],
+        "history": _with_pore_pressures(old["history"]),
         "frames": old["frames"],
         "frame_choice": choice
         and _renamed(choice["last"], **_STATE_1) | {"peaks": choice["peaks"]},
@@ -111,6 +112,16 @@ _LAWS_1 = {
 
 def _renamed(table: Content, /, **names: str) -> Content:
     return {names.get(key, key): value for key, value in table.items()}
+
+
+def _with_pore_pressures(history: Content) -> Content:
+    probes = [
+        name.removesuffix(".p_total_kPa") for name in history if name.endswith(".p_total_kPa")
+    ]
+    return history | {
+        f"{at}.pore_pressure_kPa": history[f"{at}.p_total_kPa"] - history[f"{at}.p_eff_kPa"]
+        for at in probes
+    }
 
 
 def _entries_1(given: Content, kind: str) -> list[str]:

@@ -73,6 +73,8 @@ class StagePlan(_Part):
     absent: list[str]  # layers
     closed: list[str]  # drains
     pressures: dict[str, float]  # that no load gives: the weight of fill, and drains' pressures
+    table: list[Point] = []  # the water table; where empty, it is level at `water_table`
+    heads: dict[str, list[Point]] = {}  # by layer
 
 
 class LayerSoil(_Part):

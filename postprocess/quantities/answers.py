@@ -33,7 +33,7 @@ class Answers:
         discretization = self._discretization
         if state.absent != self._absent:
             self._take_ground(state.absent)
-        excess = state.values[discretization.dofs.pressures] * (self._volumes > 0)
+        excess = discretization.excess_pressures(state) * (self._volumes > 0)
         node = int(np.abs(excess).argmax())
         if abs(excess[node]) > abs(self._peak["peak_excess_pore_pressure_kPa"]) + 1e-9:
             r, z = discretization.mesh.nodes[node].tolist()

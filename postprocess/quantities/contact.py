@@ -4,7 +4,7 @@ import numpy as np
 
 from clayfem.core.arrays import Floats
 from clayfem.fem.discretization import Discretization
-from clayfem.fem.equations.forces import construction_forces, internal_forces
+from clayfem.fem.equations.forces import construction_forces, internal_forces, level_forces
 from clayfem.fem.mesh.geometry import integrate_load
 from clayfem.fem.problem import Load
 from clayfem.fem.state import State
@@ -40,6 +40,7 @@ class ContactGauge:
         if is_building or not present[self._under].all():
             return None
         forces = internal_forces(discretization, state, present)
+        forces -= level_forces(discretization, present, discretization.water(state))
         if state.absent != discretization.initial.absent:
             forces -= construction_forces(discretization, state.absent)
         carried = self._at_corners(-forces[:, 1]) - state.load_pressures @ self._neighbours

@@ -3,6 +3,7 @@
 import numpy as np
 
 from clayfem.core.arrays import Floats
+from clayfem.core.polyline import Polyline
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.mesh.shapes import along_side, by_shape
 from clayfem.fem.problem import Layer, Load, Probe, Problem
@@ -54,7 +55,7 @@ def ground_of(discretization: Discretization) -> InitialGround:
         surface=float(mesh.nodes[natural, 1].max()),
         has_attraction=any(getattr(layer.soil, "attraction", 0) for layer in problem.layers),
         creeps=any(layer.soil.is_viscous for layer in problem.layers),
-        water_table=problem.water.table,
+        water_table=float(problem.water.table.at(centre)),
         drained_stages=[stage.name for stage in problem.stages if stage.drained],
         output_times=list(problem.output_times),
         centre=centre,
@@ -113,15 +114,37 @@ def _plan(problem: Problem, begun: int, centre: float) -> StagePlan:
         sum(_weight(problem, problem.layers[number], centre) for number in numbers)
         for numbers in (first - absent, absent - first)
     )
-    stage = problem.stages[begun - 1] if begun else None
+    stage, water = problem.stages[begun - 1] if begun else None, problem.water_after(begun)
     return StagePlan(
         name=stage.name if stage else "at rest",
         ramp=stage.ramp if stage else 0.0,
         absent=[problem.layers[number].name for number in sorted(absent)],
         closed=[name for name, setting in settings.items() if not setting.is_open],
         pressures={"effective weight placed": placed - dug}
-        | {f"drain {name}": own.pressure * own.is_open for name, own in settings.items()},
+        | {f"drain {name}": own.pressure * own.is_open for name, own in settings.items()}
+        | _level_changes(problem, begun, centre),
+        table=_points(problem, water.table),
+        heads={problem.layers[n].name: _points(problem, head) for n, head in water.heads.items()},
     )
+
+
+def _points(problem: Problem, line: Polyline) -> list[tuple[float, float]]:
+    """From one side of the model to the other."""
+    left, right = float(problem.mesh.nodes[:, 0].min()), float(problem.mesh.nodes[:, 0].max())
+    inside = [(r, z) for r, z in zip(line.r, line.z, strict=True) if left < r < right]
+    return [(left, float(line.at(left))), *inside, (right, float(line.at(right)))]
+
+
+def _level_changes(problem: Problem, begun: int, r: float) -> dict[str, float]:
+    """As pressures, of each level that any stage changes."""
+    water, changes = problem.water_after(begun), {}
+    for key in dict.fromkeys(key for stage in problem.stages for key in stage.heads):
+        name = "water table" if key is None else f"head in {problem.layers[key].name}"
+        now, first = (
+            one.table if key is None else one.level(key) for one in (water, problem.water)
+        )
+        changes[f"change of {name}"] = water.unit_weight * float(now.at(r) - first.at(r))
+    return changes
 
 
 def _weight(problem: Problem, layer: Layer, r: float) -> float:
@@ -133,7 +156,7 @@ def _weight(problem: Problem, layer: Layer, r: float) -> float:
     (r0, z0), (r1, z1) = start[crosses].T, end[crosses].T
     z = z0 + (z1 - z0) * (r - r0) / (r1 - r0)
     weight = problem.water.effective_weight(layer, np.column_stack([np.full_like(z, r), z]))
-    return float(np.sign(r0 - r1) @ (weight * (z - problem.water.table)))
+    return float(np.sign(r0 - r1) @ (weight * (z - problem.water.table.at(r))))
 
 
 def _at_rest(discretization: Discretization, r: float) -> dict[str, Floats]:

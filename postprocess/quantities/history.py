@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clayfem.fem.discretization import Discretization
+from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.mesh.layout import DISPLACEMENTS, PRESSURES
 from clayfem.fem.mesh.shapes import by_shape
 from clayfem.fem.problem import Probe
@@ -35,8 +36,9 @@ class History:
         ):
             row[f"{load.name}.pressure_kPa"] = float(pressure) + 0.0
             row[f"{load.name}.settlement_m"] = float(settlement) + 0.0
+        water = discretization.water(state)
         for gauge in self._gauges:
-            row |= gauge.read(state)
+            row |= gauge.read(state, water)
         return row
 
 
@@ -78,13 +80,20 @@ class _ProbeReader:
         self._quadratic = by_shape(mesh.is_triangle[element], lambda s: s.quadratic(local))[0]
         self._linear = by_shape(mesh.is_triangle[element], lambda s: s.linear(local))[0]
         self._stress_weights = recovery.at_probe(probe)
-        point = self._quadratic @ mesh.nodes[mesh.cells[element[0]]]
-        self._at_rest = float(discretization.problem.water.pressure(point))
+        self._discretization = discretization
+        self._point = point = self._quadratic @ mesh.nodes[mesh.cells[element[0]]]
+        water = discretization.problem.water
+        self._at_rest = float(water.pressure(point))
+        if self._layer in water.heads:
+            self._at_rest = float(water.hydrostatic(point, water.heads[self._layer]))
 
-    def read(self, state: State) -> Row:
+    def read(self, state: State, water: Groundwater) -> Row:
         values = state.values[self._dofs]
         u_r, u_z = self._quadratic @ values[DISPLACEMENTS].reshape(-1, 2)
         excess = self._linear @ values[PRESSURES]
+        excess += self._discretization.table_change(water, self._point)
+        if self._layer in water.heads:  # The head may lie inside the probe's element.
+            excess = water.hydrostatic(self._point, water.heads[self._layer]) - self._at_rest
         weights = self._stress_weights
         stress = weights.data @ state.stress.reshape(-1, 4)[weights.indices]
         p_eff = mean_stress(stress)
@@ -97,6 +106,7 @@ class _ProbeReader:
             "q_kPa": deviator_stress(stress),
             "sigma_v_eff_kPa": stress[VERTICAL],
             "sigma_h_eff_kPa": stress[RADIAL],
+            "pore_pressure_kPa": self._at_rest + excess,
         }
         if self._layer in state.absent:
             readings = dict.fromkeys(readings, np.nan)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -143,9 +144,14 @@ class _Drawing:
             yield Line("", *lines, colour=f"{_OUTLINE}80", width=0.5)
 
     def water_table(self) -> Iterator[Mark]:
-        level = self._ground.water_table / self._size
-        ends = self._nodes[:, 0].min(), self._nodes[:, 0].max() + self.mark_size[0]
-        yield Line("water table", ends, [level, level], colour=_WATER, style="dashed", width=1.1)
+        at_rest, level = self._ground.stages[0], self._ground.water_table
+        table = at_rest.table or [(r, level) for r in self._run.bounds[:, 0]]
+        lines = {"water table": table} | {f"head in {k}": own for k, own in at_rest.heads.items()}
+        for name, line in lines.items():
+            r, z = np.array([*line, line[-1]]).T / self._size
+            r[-1] += self.mark_size[0]
+            style: Literal["dashed", "dotted"] = "dashed" if line is table else "dotted"
+            yield Line(name, r, z, colour=_WATER, style=style, width=1.1)
 
     def drains(self, closed: Collection[str] = ()) -> Iterator[Mark]:
         for name, field in self._ground.drain_fields.items():

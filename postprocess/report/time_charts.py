@@ -14,11 +14,13 @@ from clayfem.postprocess.report.view import RunView, thinned
 
 TimeScale = Literal["linear", "root", "log"]
 SETTLEMENT, EXCESS, LOAD = "settlement_m", "excess_pore_pressure_kPa", "pressure_kPa"
+WHOLE = "pore_pressure_kPa"
 # For each quantity of the history: the figure's name, and the axis's label.
 QUANTITIES = {
     LOAD: ("load", "Load"),
     SETTLEMENT: ("settlement", "Settlement"),
     EXCESS: ("pore-pressure", "Excess pore pressure"),
+    WHOLE: ("whole-pore-pressure", "Pore pressure"),
     "u_r_m": ("lateral", "Outward movement"),
     "p_eff_kPa": ("p-eff", "Mean effective stress"),
     "p_total_kPa": ("p-total", "Mean total stress"),
@@ -39,8 +41,11 @@ def time_scales(runs: Sequence[RunView]) -> list[TimeScale]:
 
 
 def quantities_of(run: RunView) -> list[str]:
-    """The usual three, and any other that a gauge reads."""
+    """The usual three, the whole pore pressure where levels differ, and any that a gauge reads."""
     gauged = [readings.column.rpartition(".")[2] for readings in run.record.setup.measured]
+    plans = run.ground.stages
+    if any(plan.heads or plan.table != plans[0].table for plan in plans):
+        gauged.insert(0, WHOLE)
     return [key for key in dict.fromkeys([LOAD, SETTLEMENT, EXCESS, *gauged]) if curves(run, key)]
 
 

@@ -1,11 +1,12 @@
 """The ground that stands on a vertical line of a run, at one of its moments."""
 
-from itertools import groupby
+from collections.abc import Mapping
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from clayfem.core.arrays import Floats
-from clayfem.postprocess.files.record import InitialGround
+from clayfem.postprocess.files.record import InitialGround, StagePlan
 from clayfem.postprocess.frames import Frame, ResultsError
 from clayfem.postprocess.quantities.snapshot import Patch, Snapshot
 from clayfem.postprocess.results import Results, frames_of, record_of
@@ -35,7 +36,36 @@ def load_on(results: Results, radius: float, step: float) -> float:
     return total
 
 
-def strata_at(frame: Snapshot, radius: float, ground: InitialGround) -> list[Stratum]:
+def water_levels(results: Results, radius: float, step: float) -> dict[str, float]:
+    """On the line, at or between rows of the history: the level above which each layer is moist."""
+    ground, times, stages = (
+        record_of(results).ground,
+        results.history["time_s"],
+        results.history["stage"],
+    )
+    before = after = ground.stages[0]
+    share = 1.0
+    if step:
+        first = int(np.argmax(stages[1:] == stages[int(np.ceil(step))]))
+        before, after = next(
+            pair for pair in pairwise(ground.stages) if pair[1].name == stages[first + 1]
+        )
+        elapsed = float(np.interp(step, np.arange(len(times)), times) - times[first])
+        share = min(elapsed / after.ramp, 1.0) if after.ramp else 1.0
+
+    def level(plan: StagePlan, layer: str) -> float:
+        r, z = np.array(plan.heads.get(layer) or plan.table or [(0.0, ground.water_table)]).T
+        return float(np.interp(radius, r, z))
+
+    return {
+        name: level(before, name) + share * (level(after, name) - level(before, name))
+        for name in ground.soils
+    }
+
+
+def strata_at(
+    frame: Snapshot, radius: float, ground: InitialGround, water: Mapping[str, float]
+) -> list[Stratum]:
     """Compression thins each layer, and the water that it drives out takes its mass along."""
     levels = _crossings(frame.patch, radius)
     # The top, middle and foot of each element on the line, just within it.
@@ -58,7 +88,7 @@ def strata_at(frame: Snapshot, radius: float, ground: InitialGround) -> list[Str
     for number, group in groupby(range(len(z)), lambda row: int(owner[row, 1, 0])):
         rows, (name, soil) = list(group), layers[number - 1]
         wet = soil.unit_weight - ground.water_unit_weight * volume[rows]
-        weight = np.where(z[rows] < ground.water_table, wet, soil.moist_unit_weight)
+        weight = np.where(z[rows] < water[name], wet, soil.moist_unit_weight)
         density = weight / GRAVITY / (1 - volume[rows])
         own = np.maximum.accumulate(depths[rows].ravel())
         profiles = density.ravel(), stress[rows].ravel(), np.fmax(ocr[rows], 1.0).ravel()

@@ -34,7 +34,8 @@ def grounds_from_run(case: ShakingCase, path: Path, consolidate: Consolidate) ->
         key, radius = f"state.{state.name}", site.centre if state.radius is None else state.radius
         try:
             snapshot, step = _moment(results, state)
-            strata = run_column.strata_at(snapshot, radius, site)
+            water = run_column.water_levels(results, radius, step)
+            strata = run_column.strata_at(snapshot, radius, site, water)
         except ResultsError as error:
             raise ParameterError(key, str(error)) from None
         if not np.isclose(results.field_times, snapshot.time, rtol=1e-9, atol=0).any():
