@@ -159,9 +159,13 @@ def _grade_to_layers(axis: GridAxis, file: RunFile, levels: Floats) -> None:
     permeabilities = [permeability(file.material[layer.material]) for layer in file.layer]
     outside = [np.inf if face in _drained_faces(file) else 0.0 for face in ("top", "bottom")]
     beyond = [outside[0], *permeabilities, outside[1]]
+    is_pumped = any(stage.heads for stage in file.stage)
     for index, (top, bottom) in enumerate(pairwise(levels)):
         for level, neighbour in ((top, beyond[index]), (bottom, beyond[index + 2])):
-            if neighbour > 3 * permeabilities[index]:
+            if neighbour > 3 * permeabilities[index] and is_pumped:
+                axis.grade(level, DRAINED_FACE, (top - bottom) / 2, (bottom, top))
+                axis.cap((top - bottom) / 2 * COARSEST_DRAINING, (bottom, top))
+            elif neighbour > 3 * permeabilities[index]:
                 axis.grade(level, PERMEABILITY_JUMP, top - bottom, (bottom, top))
                 axis.cap((top - bottom) / 12, (bottom, top))
             elif axis.holds(level):

@@ -59,6 +59,18 @@ def test_the_column_has_the_runs_stress_height_and_mass(stored, radius, moment, 
     assert not results.summary["warnings"]
 
 
+def test_the_column_is_moist_above_a_table_that_a_stage_has_lowered(tmp_path):
+    stage = {"name": "pumping", "drained": True, "heads": {"table": -4}}
+    clay = CLAY | {"young": 2e7, "moist_unit_weight": 15}
+    run = RUN | {"stage": [stage], "load": [], "material": {"clay": clay}}
+    folder = clayfem.run(run, tmp_path).folder
+    column = shaken(folder, {"name": "dry", "stage": "pumping"}).tables["column.csv"]
+    is_upper, depth = column["layer"] == "upper", column["top_m"] + column["thickness_m"] / 2
+    assert column["unit_weight_kN_m3"] == pytest.approx(np.where(is_upper, 15, 17), rel=1e-4)
+    vertical = 20 + np.where(is_upper, 15 * depth, 60 + 7.19 * (depth - 4))
+    assert column["p_eff_kPa"] == pytest.approx(2 / 3 * vertical, rel=1e-3)
+
+
 def test_load_that_the_water_carries_stiffens_nothing(stored):
     results = shaken(stored, {"name": "loaded", "stage": "loading"})
     column = results.tables["column.csv"]

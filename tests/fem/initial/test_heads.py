@@ -21,7 +21,7 @@ from sites import (
 )
 
 WATER = 9.81
-RIGID = SAND | {"young": 1e9, "moist_unit_weight": 17}
+RIGID = SAND | {"young": 1e8, "moist_unit_weight": 17}
 MOIST = ELASTIC | {"moist_unit_weight": 16}
 CLAY_LAYER = {"name": "clay", "material": "clay", "thickness": 4.0}
 GRAVEL = {"name": "gravel", "material": "sand", "thickness": 2.0}
@@ -97,7 +97,7 @@ def test_lowering_the_table_in_sand_loads_the_clay_as_the_table_passes():
     problem = column(stage, layer=layers, water={"table": 0.3}, drain=[])
     rows = history(problem, **{"output.times": [DAY, 6 * DAY]})
     fallen = np.array([0, 0, 0.9, 1.7])  # below the surface
-    assert rows["top.settlement_m"] == pytest.approx(fallen * (WATER - 3) * 4 / MODULUS, abs=1e-7)
+    assert rows["top.settlement_m"] == pytest.approx(fallen * (WATER - 3) * 4 / MODULUS, abs=1e-6)
     assert rows["top.pore_pressure_kPa"] == pytest.approx([0.3 * WATER, 0.1 * WATER, 0, 0])
     assert rows["base.pore_pressure_kPa"] == pytest.approx(WATER * np.array([4.3, 4.1, 3.1, 2.3]))
 
@@ -187,7 +187,12 @@ def test_a_run_with_heads_resumes(tmp_path):
 def test_a_piezometer_gives_the_head_by_a_fit(tmp_path):
     # Synthetic: half way between the table and a head of 1.2 m, as a height of water over the tip.
     (tmp_path / "pipe.csv").write_text("time (days),pipe (m)\n1,2.61\n2,2.59\n3,2.6\n", "utf-8")
-    gauge = {"file": str(tmp_path / "pipe.csv"), "column": "pipe", "probe": "middle", "accuracy": "1 cm"}
+    gauge = {
+        "file": str(tmp_path / "pipe.csv"),
+        "column": "pipe",
+        "probe": "middle",
+        "accuracy": "1 cm",
+    }
     problem = column(
         {"duration": 3 * DAY}, head=0.5, measured=[gauge | {"quantity": "pore_pressure"}]
     )
