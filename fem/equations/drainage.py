@@ -44,7 +44,7 @@ class Drainage:
     ) -> None:
         """Of a setting's pressure, it matters only whether it is a vacuum.
 
-        `water` has the levels at which the stage ends; by default, those at rest.
+        `water` has the levels of the moment; by default, those at rest.
         """
         self._water = water = water or discretization.problem.water
         self._discretization, self._settings = discretization, settings
@@ -57,7 +57,7 @@ class Drainage:
             self.holds[number, drain.nodes] = settings[number].is_open
         self.holds[:, inactive] = False
         self.free_draining = np.zeros(mesh.corner_count, bool)  # constrained even in an instant
-        self.has_head = head_pressures(problem, water, domain.present)[0]
+        self.has_head, self._heads = head_pressures(problem, water, domain.present)
         self._seeping = water.seepage.values if water.seepage else np.zeros(mesh.corner_count)
         self._vented = self._open_to_the_table()  # where the table's is one of the pressures
         self.enclosed: list[FreeDrainingBody] = []
@@ -107,18 +107,12 @@ class Drainage:
         for number, is_resisted in outlets.items():
             self.holds[number, body.corners] = is_open or not is_resisted
 
-    def prescribed_pressures(
-        self, drain_pressures: Floats, water: Groundwater | None = None
-    ) -> Floats:
-        """With the levels of this `water`; by default, those at which the stage ends."""
+    def prescribed_pressures(self, drain_pressures: Floats) -> Floats:
         lowest = np.where(self._vented, -self._seeping, np.inf)
         for corners, pressure in zip(self.holds, drain_pressures, strict=True):
             np.minimum(lowest, pressure, out=lowest, where=corners)
-        problem = self._discretization.problem
-        heads = head_pressures(problem, water or self._water, self.domain.present)[1]
-        return np.where(
-            self.has_head, heads - self._seeping, np.where(np.isinf(lowest), 0.0, lowest)
-        )
+        lowest[np.isinf(lowest)] = 0.0
+        return np.where(self.has_head, self._heads - self._seeping, lowest)
 
     def seepage(self, state: State, values: Floats | None = None) -> Seepage:
         """With the permeability of this state, or of the values that are expected after it."""
@@ -151,11 +145,9 @@ class Drainage:
         outlets = self.drained | sinks.any(axis=0)
         return np.isin(parts, parts[outlets])
 
-    def steady_pressures(
-        self, state: State, drain_pressures: Floats, water: Groundwater | None = None
-    ) -> Floats:
+    def steady_pressures(self, state: State, drain_pressures: Floats) -> Floats:
         """Steady seepage between the drains. Ground that no drain reaches ends with no excess."""
-        steady = self.prescribed_pressures(drain_pressures, water)
+        steady = self.prescribed_pressures(drain_pressures)
         if not (drain_pressures.any() or self._water.heads):
             return steady
         dofs, seepage = self._discretization.dofs, self.seepage(state)

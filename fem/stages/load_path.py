@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from clayfem.core.arrays import Floats
+from clayfem.core.arrays import Floats, Mask
 from clayfem.fem.equations.biot import Step
+from clayfem.fem.equations.drainage import Drainage
 from clayfem.fem.linalg.ties import Ties
 from clayfem.fem.stages.schedule import FlowRegime, LoadInterval, Schedule
 from clayfem.fem.state import State
@@ -26,17 +27,9 @@ class LoadPath:
         self._knots = interval.times - interval.times[0] if self.duration else np.array([0.0, 1.0])
         self.flows = interval.regime is FlowRegime.FLOWING
         self.settles = schedule.stage.drained and not schedule.stage.duration
-        self.drainage = drainage = schedule.drainage(interval)
-
-        self.constrained = discretization.supported | drainage.domain.inactive
-        self.constrained[list(schedule.displaced_plates.values())] = True
-        if interval.regime is FlowRegime.UNDRAINED:
-            self.constrained[discretization.dofs.pressures] |= drainage.free_draining
-        else:
-            self.constrained[discretization.dofs.pressures] |= drainage.drained | (
-                interval.regime is FlowRegime.DRAINED
-            )
-        self._ties = Ties() if interval.regime is FlowRegime.DRAINED else drainage.ties
+        # As they are at the end. A table that moves changes them along the way.
+        self.drainage = schedule.drainage(interval, interval.controls[-1, -1])
+        self.constrained = self._constrained(self.drainage)
         # How far the prescribed values start from where they should be. It is closed along the way.
         self._gap = np.zeros(len(origin))
         if not self.flows:
@@ -83,15 +76,16 @@ class LoadPath:
         ratio = size / last_size if last_size else 0.0
         instant = min(INSTANT, INSTANT_SHARE * self._schedule.stage.duration or INSTANT)
         instant *= not (self.is_steady or self.settles)
+        drainage = self._schedule.drainage(self._interval, controls[-1])
         return Step(
             load_pressures=pressures,
             body_forces=self._schedule.body_forces_at(controls[-1]),
             share_built=float(controls[-1]),
-            constrained=self.constrained,
+            constrained=self._constrained(drainage),
             prescribed_values=self._prescribed_values(start, controls)
             + (1 - position / self.length) * self._gap,
-            ties=self._ties,
-            seepage=self.drainage.seepage(start, guess),
+            ties=Ties() if self._interval.regime is FlowRegime.DRAINED else drainage.ties,
+            seepage=drainage.seepage(start, guess),
             drain_pressures=controls[len(pressures) : -1],
             duration=size if self.duration else size * instant,
             settling=size / (self.length - position + size) if self.settles and size else 0.0,
@@ -103,9 +97,18 @@ class LoadPath:
         """Those that a state on this path would tend to, if the drains stayed as they are."""
         controls = self._controls(state.time - self.start_time)
         loads = len(self._discretization.problem.loads)
-        return self.drainage.steady_pressures(
-            state, controls[loads:-1], self._schedule.water(controls[-1])
-        )
+        drainage = self._schedule.drainage(self._interval, controls[-1])
+        return drainage.steady_pressures(state, controls[loads:-1])
+
+    def _constrained(self, drainage: Drainage) -> Mask:
+        regime, pressures = self._interval.regime, self._discretization.dofs.pressures
+        constrained = self._discretization.supported | drainage.domain.inactive
+        constrained[list(self._schedule.displaced_plates.values())] = True
+        if regime is FlowRegime.UNDRAINED:
+            constrained[pressures] |= drainage.free_draining
+        else:
+            constrained[pressures] |= drainage.drained | (regime is FlowRegime.DRAINED)
+        return constrained
 
     def _controls(self, position: float) -> Floats:
         return np.array(
@@ -117,10 +120,10 @@ class LoadPath:
         for load, plate in self._schedule.displaced_plates.items():
             values[plate] = -controls[load]
         drain_pressures = controls[len(discretization.problem.loads) : -1]
-        water = self._schedule.water(controls[-1])
+        drainage = self._schedule.drainage(self._interval, controls[-1])
         if self._interval.regime is FlowRegime.DRAINED:
-            pressures = self.drainage.steady_pressures(state, drain_pressures, water)
+            pressures = drainage.steady_pressures(state, drain_pressures)
         else:
-            pressures = self.drainage.prescribed_pressures(drain_pressures, water)
+            pressures = drainage.prescribed_pressures(drain_pressures)
         values[discretization.dofs.pressures] = pressures
         return values

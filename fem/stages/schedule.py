@@ -42,14 +42,14 @@ class Schedule:
         problem = discretization.problem
         self.discretization, self.stage = discretization, problem.stages[number]
         self.start = change_domain(discretization, before, problem.absent_layers(number + 1))
-        self._number, self._water = number, problem.water_after(number + 1)
+        self._number = number
         self._staying = problem.present_elements(before.absent | self.start.absent)
         self.body_forces = (
             self.start.body_forces,
-            final_body_forces(discretization, self.start.absent, self._water),
+            final_body_forces(discretization, self.start.absent, self.water(1.0)),
         )
         self._settings = problem.settings(number + 1)
-        self._drainages: dict[tuple[DrainSetting, ...], Drainage] = {}
+        self._latest: tuple[object, Drainage] | None = None
 
         latest = {k: v for stage in problem.stages[: number + 1] for k, v in stage.targets.items()}
         self.displaced_plates = {  # the unknown of each plate that is held at a settlement
@@ -84,28 +84,28 @@ class Schedule:
     def _level_forces_at_ends(self) -> tuple[Floats, Floats]:
         return self._level_forces(0.0), self._level_forces(1.0)
 
-    def drainage(self, interval: LoadInterval) -> Drainage:
-        loads = len(self.discretization.problem.loads)
-        return self._drainage(interval.times[0], interval.controls[:, loads:-1].min(axis=0))
+    def drainage(self, interval: LoadInterval, share: float) -> Drainage:
+        """With the levels at this share of their change."""
+        pressures = interval.controls[:, len(self.discretization.problem.loads) : -1].min(axis=0)
+        return self._drainage(interval.times[0], pressures, share if self.stage.heads else 1.0)
 
     def final_pressures(self) -> Floats:
         """The pore pressures that the stage tends to."""
         pressures = np.array([setting.pressure for setting in self._settings])
-        drainage = self._drainage(self.stage.duration, pressures)
+        drainage = self._drainage(self.stage.duration, pressures, 1.0)
         return drainage.steady_pressures(self.start, pressures)
 
-    def _drainage(self, elapsed: float, pressures: Floats) -> Drainage:
+    def _drainage(self, elapsed: float, pressures: Floats, share: float) -> Drainage:
         """As it is just after this time in the stage."""
         waits = [0.0] * len(self.discretization.problem.drains) + self._installations()
         settings = tuple(
             DrainSetting(setting.is_open and wait <= elapsed, float(np.sign(pressure)))
             for setting, wait, pressure in zip(self._settings, waits, pressures, strict=True)
         )
-        if settings not in self._drainages:
-            self._drainages[settings] = Drainage(
-                self.discretization, self.start.absent, settings, self._water
-            )
-        return self._drainages[settings]
+        if self._latest is None or self._latest[0] != (settings, share):
+            drainage = Drainage(self.discretization, self.start.absent, settings, self.water(share))
+            self._latest = (settings, share), drainage
+        return self._latest[1]
 
     def _installations(self) -> list[float]:
         """When each field is installed, within the stage. Round-off off an end is at that end."""

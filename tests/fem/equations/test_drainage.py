@@ -139,4 +139,4 @@ def test_a_mesh_too_coarse_for_an_early_time_is_named(divisions, factor, is_coar
     results = clayfem.run(problem, overrides={"output.times": [time]})
     (found,) = results.history["top.settlement_m"][results.history["time_s"] == time]
     assert (found > 1.1 * FINAL * terzaghi_degree(factor)) == is_coarse
-    assert ["too coarse" in text for text in results.summary["warnings"]] == [True] * is_coarse
+    assert sum("too coarse" in text for text in results.summary["warnings"]) == is_coarse

@@ -116,6 +116,20 @@ def test_the_table_falls_in_clay_and_rises_again(divisions):
     assert rows["top.settlement_m"][-1] == pytest.approx(0, abs=1e-3 * settled)
 
 
+@pytest.mark.parametrize(("first", "last"), [(-0.3, -2.6), (-2.6, -0.3)])
+def test_a_move_of_the_table_through_clay_may_be_split(first, last):
+    def run(*shares):
+        stages = [
+            {"duration": span * 20 * DAY, "heads": {"table": first + share * (last - first)}}
+            for share, span in zip(shares, np.diff([0, *shares]), strict=True)
+        ]
+        problem = column(*stages, head=-1.0, soil=MOIST, water={"table": first})
+        rows = history(problem, **{"output.times": [8 * DAY]})
+        return rows["top.settlement_m"][np.isin(rows["time_s"], [8 * DAY, 20 * DAY])]
+
+    assert run(0.4, 1.0) == pytest.approx(run(1.0), rel=5e-3)
+
+
 def test_clay_drains_to_a_lowered_table_at_terzaghis_rate():
     stages = {"duration": 0, "heads": {"table": -1}}, {"duration": 0.2 * 3**2 / CV}
     rows = history(site(ELASTIC, *stages, load=[], drain=[]))
