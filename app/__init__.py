@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         lab_simple_shear,
         lab_triaxial,
     )
+    from clayfem.lab.site.function import site
     from clayfem.models.own_law import OwnLaw
     from clayfem.postprocess.results import Results
 
@@ -51,6 +52,7 @@ __all__ = [
     "report",
     "run",
     "shake",
+    "site",
     "sweep",
 ]
 
@@ -65,6 +67,7 @@ _HOMES = {
     "core.errors": ["InputError"],
     "core.parameters": ["measured_in"],
     "lab.functions": [name for name in __all__ if name.startswith("lab_")],
+    "lab.site.function": ["site"],
     "models.own_law": ["OwnLaw"],
     "postprocess.results": ["Results"],
 }

@@ -1,8 +1,9 @@
-"""`clayfem lab`."""
+"""`clayfem lab` and `clayfem site`."""
 
 from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext
 from pathlib import Path
+from typing import Any
 
 import clayfem
 from clayfem.commands import options as shared
@@ -19,6 +20,7 @@ _METHODS = {
     "plasticity": ("estimate G0, damping and clay parameters from the plasticity index", 0),
     "triaxial": ("find M and the strength exponent from strengths at several OCRs", 1),
 }
+_HOLES_SHOWN = 5
 
 
 def add_to(commands: shared.Commands) -> None:
@@ -36,6 +38,12 @@ def add_to(commands: shared.Commands) -> None:
         shared.add_output(parser, "parameters")
         for option in OPTIONS[method]:
             _add_option(parser, option)
+    job = "draft an input file from a site investigation in AGS4"
+    parser = shared.add_command(commands, "site", job, execute_site)
+    parser.add_argument("file", type=Path, metavar="FILE", help="the AGS4 file")
+    parser.add_argument("--hole", metavar="NAME", help="the hole to draft (the best tested)")
+    parser.add_argument("--list", action="store_true", help="only list the holes and their tests")
+    shared.add_output(parser, "draft")
 
 
 def execute(options: Namespace) -> None:
@@ -55,6 +63,37 @@ def execute(options: Namespace) -> None:
     warn(results.summary["warnings"])
     material = ", and the material is in material.toml there" * bool(results.summary["material"])
     print(f"Check the construction in {output / 'report.html'}{material}")
+
+
+def execute_site(options: Namespace) -> None:
+    from clayfem.lab.site.draft import DRAFT
+    from clayfem.lab.site.report import HOLE_HEADER
+    from clayfem.postprocess.page import cell_text
+
+    output = None if options.list else shared.output_of(options)
+    summary = clayfem.site(options.file, output, hole=options.hole).summary
+    holes = [[*map(cell_text, row.values())] for row in summary["holes"]]
+    shown = holes if output is None else holes[:_HOLES_SHOWN]
+    print_table([HOLE_HEADER, *shown])
+    if output is None:
+        warn(summary["not_read"])
+        return
+    if len(shown) < len(holes):
+        print(f"  and {len(holes) - len(shown)} more: --list shows all, and --hole chooses one.")
+    water = summary["water_depth"]
+    print(f"{summary['title']}, with water at {water['value']:g} m ({water['source']})")
+    print_table([["Layer", "Depth (m)", "Stiffness"], *map(_layer_row, summary["layers"])])
+    warn(summary["warnings"])
+    print(f"Review {output / 'report.html'}, then put your own load in {output / DRAFT}")
+
+
+def _layer_row(layer: dict[str, Any]) -> list[str]:
+    key = "Cc" if "Cc" in layer["values"] else "young"
+    found = layer["values"][key]
+    value = float(f"{found['value']:.3g}")
+    stiffness = f"{key} = {value:g} {found['unit']}".strip()
+    depths = f"{layer['top_m']:g} to {layer['base_m']:g}"
+    return [layer["name"], depths, f"{stiffness}, {found['source']}"]
 
 
 def _add_option(parser: ArgumentParser, option: Option) -> None:

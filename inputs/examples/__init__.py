@@ -13,6 +13,7 @@ from clayfem.core.parameters import suggestion
 # The table that tells which command a file is for.
 _COMMANDS = {"fit": "fit", "sweep": "sweep", "test": "element", "mesh": "run", "column": "shake"}
 _READINGS = "lab-"
+_SITE, _SITE_TITLE = "site", "A synthetic site investigation in AGS4, to draft an input file from"
 
 
 def example_titles() -> dict[str, str]:
@@ -20,7 +21,8 @@ def example_titles() -> dict[str, str]:
     stems = [name.removesuffix(".toml") for name in names if name.endswith(".toml")]
     titles = {stem: _tables(stem)["title"] for stem in stems if "." not in stem}
     readings = [name.removesuffix(".csv") for name in names if name.startswith(_READINGS)]
-    return titles | {stem: _remark(stem, 0) for stem in readings if "." not in stem}
+    titles |= {stem: _remark(stem, 0) for stem in readings if "." not in stem}
+    return titles | {_SITE: _SITE_TITLE}
 
 
 def example_files(name: str) -> dict[str, bytes]:
@@ -33,6 +35,8 @@ def example_files(name: str) -> dict[str, bytes]:
 def example_command(name: str) -> str:
     if name.startswith(_READINGS):
         return _remark(name, 1)
+    if name == _SITE:
+        return f"clayfem site {name}.ags"
     tables = _tables(name)
     command = next(command for table, command in _COMMANDS.items() if table in tables)
     return f"clayfem {command} {name}.toml"

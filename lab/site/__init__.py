@@ -1,0 +1,1 @@
+"""A site investigation in an AGS4 file, to a draft input file."""
