@@ -77,7 +77,7 @@ def reduce_site(investigation: Investigation) -> ReducedSite:
 
 def _results(test: ReducedTest) -> Iterator[Measurement]:
     """Indices are averaged as ratios, which vary far less within a stratum."""
-    values = {key: test.values[key] for key in ("e0", "cv", "yield_stress") if key in test.values}
+    values = {key: value for key, value in test.values.items() if key not in _RATIOS}
     for key in _RATIOS.keys() & test.values.keys():
         values[_RATIOS[key]] = test.values[key] / (1 + test.values["e0"])
     if "yield_stress" in values and test.at_rest is not None:

@@ -56,7 +56,8 @@ def site(file: File, output: Output = None, *, hole: str | None = None) -> Resul
     ground, layers = reduced.grounds[name], reduced.layers(name)
     title = f"{reduced.investigation.project}: hole {name}"
     draft = draft_text(title, path.name, ground, layers)
-    summary = summary_head(title, None) | findings(reduced, ground, layers) | {"draft": draft}
+    summary = summary_head(title, None) | findings(reduced, ground, layers)
+    summary["draft"] = draft
     columns = measurement_columns(reduced)
     with output_folder(output, [DRAFT, REPORT, TESTS]) as folder:
         if folder:

@@ -71,7 +71,7 @@ class Stratum:
         grade = self.state.removeprefix("very ")
         if self.soil == UNKNOWN:
             return [(unit, self.soil)] if unit else []
-        closest = [(unit, self.soil, grade)]
+        closest: list[tuple[str, ...]] = [(unit, self.soil, grade)]
         if self.soil == "peat":
             return [*closest, ("peat",)]
         if not unit or _MADE_UNIT.match(unit):  # Fill is alike in name only.
