@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from clayfem.lab.reports.findings import log_guide, readings
+from clayfem.lab.reports.findings import log_guide, points, readings
 from clayfem.lab.site.design import STRENGTH_RATIO, DepthProfile, DesignLayer, ReducedSite
 from clayfem.lab.site.ground import GroundAtRest
 from clayfem.lab.site.investigation import Measurement
@@ -89,15 +89,15 @@ class DepthCharts:
         for layer in self._layers:
             one = layer.stratum
             sides = [one.top, one.top, one.base, one.base]
-            marks.append(Area("", [0, 1, 1, 0], sides, _FILLS.get(one.soil, "#d9d9d9")))
+            marks.append(Area("", [-0.5, 0.5, 0.5, -0.5], sides, _FILLS.get(one.soil, "#d9d9d9")))
             if one.base - one.top > self._base / 28:
                 text = layer.name.replace("-", " ") + (f" ({one.unit[:30]})" if one.unit else "")
-                marks.append(Label(text, 0.02, one.middle + self._base / 40))
+                marks.append(Label(text, -0.48, one.middle + self._base / 40))
         marks += self._boundaries()
         if self._ground.water.value <= self._base:
             water = [self._ground.water.value] * 2
-            marks.append(Line("water table", [0, 1], water, colour=_WATER, style="dashed"))
-        x = Axis("", limits=(0, 1), categories=["", ""])
+            marks.append(Line("water table", [-0.5, 0.5], water, colour=_WATER, style="dashed"))
+        x = Axis("", categories=[""])
         return Chart(f"Strata of {self._hole}", x, self._depth, marks, height=_HEIGHT)
 
     def _boundaries(self) -> list[Mark]:
@@ -110,8 +110,8 @@ class DepthCharts:
             rest = [one for one in found if one.sample.hole != self._hole]
             mine = [one for one in found if one.sample.hole == self._hole]
             rest = rest[:: len(rest) // _MOST_POINTS + 1]
-            others.append(_points(f"{name}, other holes", rest, "#c3cad1", _MARKERS[index]))
-            own.append(_points(f"{name}, {self._hole}", mine, index + 1, _MARKERS[index]))
+            others.append(_markers(f"{name}, other holes", rest, "#c3cad1", _MARKERS[index]))
+            own.append(_markers(f"{name}, {self._hole}", mine, index + 1, _MARKERS[index]))
         drawn = [one for one in (*others, *lines, *own) if np.size(one.x)]
         marks = [*self._boundaries(), *drawn] if drawn else []
         return Chart(title, x, self._depth, marks, height=_HEIGHT)
@@ -130,12 +130,12 @@ class DepthCharts:
 
 
 def _line(name: str, pieces: Iterable[DepthProfile], is_dashed: bool = False) -> Line:
-    points = [point for piece in pieces if piece for point in (*piece, (math.nan, math.nan))]
-    x, y = [value for _, value in points], [depth for depth, _ in points]
+    joined = [point for piece in pieces if piece for point in (*piece, (math.nan, math.nan))]
+    x, y = [value for _, value in joined], [depth for depth, _ in joined]
     return Line(name, x, y, colour=INK, style="dashed" if is_dashed else "solid")
 
 
-def _points(name: str, found: Sequence[Measurement], colour: int | str, marker: Marker) -> Line:
+def _markers(name: str, found: Sequence[Measurement], colour: int | str, marker: Marker) -> Line:
     x, y = [one.value for one in found], [one.sample.depth for one in found]
     notes = [f"{one.sample}, {one.test}" for one in found]
     return Line(name, x, y, colour=colour, style="none", marker=marker, notes=notes)
@@ -144,6 +144,8 @@ def _points(name: str, found: Sequence[Measurement], colour: int | str, marker: 
 def oedometer_chart(test: ReducedTest) -> Chart:
     marks: list[Mark] = [readings(test.stress, test.void_ratio)]
     low, high = min(test.stress), max(test.stress)
+    if test.seating:
+        marks.append(points("start, assumed stress", test.seating, test.values["e0"], 2))
     if test.virgin:
         marks.append(log_guide("virgin line", test.virgin, low / 4, 2 * high, 0))
     for name, stress, colour in (

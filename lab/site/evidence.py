@@ -36,9 +36,11 @@ class DesignValue:
 
     def converted(self, value: float, rule: str, *, is_estimate: bool = True) -> "DesignValue":
         """Another quantity, by a correlation or else by definition."""
-        source = "estimated" if is_estimate and self.source == "measured" else self.source
+        source, method = self.source, self.method
+        if is_estimate and source in ("measured", "borrowed"):
+            source, method = "estimated", f"borrowed {method}" if source == "borrowed" else method
         return replace(
-            self, value=value, source=source, method="; ".join(filter(None, [rule, self.method]))
+            self, value=value, source=source, method="; ".join(filter(None, [rule, method]))
         )
 
 

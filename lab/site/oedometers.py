@@ -22,6 +22,7 @@ class ReducedTest:
     stress: list[float]
     void_ratio: list[float]
     virgin: StraightLine | None = None
+    seating: float | None = None  # the stress given to its start, where that was needed
     # Those that it gives of e0, Cc, Cr, Calpha, yield_stress and cv.
     values: dict[str, float] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
@@ -125,11 +126,12 @@ def _from_seating(
     if found.virgin_range[0] < 0.99 * first:
         curve, found = _interpreted(*readings, (first, max(test.stress)))
         found = replace(found, work=None, casagrande=None)
+    test.seating = SEATING * first
     test.remarks.append("few loads before yield")
     past = found.preconsolidation
     if past and found.virgin_range[0] < 1.01 * first:
         # Yield came within the first step, whose chord says nothing: take the slope of unloading.
-        start = math.log(SEATING * first)
+        start = math.log(test.seating)
         slope = max(curve.swelling_slope() or 0.0, 0.0)
         crossing = StraightLine.through(start, e0, -slope).meets(found.virgin)
         past = math.exp(crossing) if start < crossing < math.log(first) else min(past, first)

@@ -152,7 +152,7 @@ def _doubts(layer: DesignLayer, ground: GroundAtRest, steepening: set[Any]) -> I
     if layer.pop is None:
         return
     virgin = layer.values["Cc"]
-    if virgin.source in ("estimated", "assumed") or virgin.tests[0].test != "oedometer":
+    if virgin.source in ("estimated", "assumed"):
         yield "no oedometer test applies, so Cc and Cr are only guesses."
     elif virgin.source == "measured" and any(one.sample in steepening for one in virgin.tests):
         yield (
@@ -167,6 +167,9 @@ def _doubts(layer: DesignLayer, ground: GroundAtRest, steepening: set[Any]) -> I
     past = ground.stress(stratum.middle) + layer.pop.value
     if layer.su and not 1 / 2.5 < layer.su.value / (STRENGTH_RATIO * past) < 2.5:
         yield "the measured strength and the yield stress disagree. Choose between them."
+    is_peaty = layer.values["e0"].value > 4 or layer.values["unit_weight"].value < 13
+    if is_peaty != (stratum.soil == "peat"):
+        yield "its void ratio and weight are not those of the soil in the log. Check its samples."
     if stratum.soil == "peat":
         yield "peat creeps a great deal, and the draft has no creep. Give it Calpha."
 

@@ -80,13 +80,14 @@ def test_two_loads_give_cv_alone_and_say_so(drafted, groups):
 
 def test_mv_stands_in_for_missing_void_ratios(drafted, groups):
     rows = groups["CONS"] = increments(SPECIMEN, (10, 20, 40, 80, 160, 320, 40), 1.5, 60)
-    load, void = 0, 1.5
+    (direct,), load, void = drafted(groups)["oedometers"], 0, 1.5
     for row in rows:
         end = float(row[6])
         row[6], load, void = 1000 * (void - end) / (1 + void) / (row[5] - load), row[5], end
     text = ags_text(groups).replace("CONS_INCE", "CONS_INMV")
     (test,) = drafted(text)["oedometers"]
-    assert [test["Cc"], test["Cr"]] == pytest.approx([0.6, 0.08], rel=0.01)
+    assert test == pytest.approx(direct)
+    assert test["Cc"] == pytest.approx(0.6, rel=0.01)
 
 
 def test_remoulded_specimens_and_later_stages_do_not_count(drafted, groups):
