@@ -38,7 +38,8 @@ class DesignValue:
         """Another quantity, by a correlation or else by definition."""
         source, method = self.source, self.method
         if is_estimate and source in ("measured", "borrowed"):
-            source, method = "estimated", f"borrowed {method}" if source == "borrowed" else method
+            method = f"borrowed {method}" if source == "borrowed" else method
+            source = "estimated"
         return replace(
             self, value=value, source=source, method="; ".join(filter(None, [rule, method]))
         )
