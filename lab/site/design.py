@@ -19,7 +19,7 @@ from clayfem.lab.site.ground import (
 )
 from clayfem.lab.site.investigation import Investigation, Measurement
 from clayfem.lab.site.oedometers import ReducedTest, reduce_test
-from clayfem.lab.site.strata import Stratum
+from clayfem.lab.site.strata import LoggedStratum
 
 CLAY_LAW = "s-clay1s"
 STRENGTH_RATIO = 0.25  # su over the yield stress
@@ -33,7 +33,7 @@ DepthProfile = list[tuple[float, float]]  # depths and values
 @dataclass
 class DesignLayer:
     name: str
-    stratum: Stratum
+    stratum: LoggedStratum
     model: str
     values: dict[str, DesignValue]  # of its material; cv is in m2/year
     pop: DesignValue | None = None  # the yield stress less the stress at rest
@@ -86,13 +86,15 @@ def _results(test: ReducedTest) -> Iterator[Measurement]:
         yield Measurement(kind, value, test.sample, "oedometer")
 
 
-def _name(number: int, stratum: Stratum) -> str:
+def _name(number: int, stratum: LoggedStratum) -> str:
     """In our own words, so that it is a safe key and heading."""
     state = stratum.state if stratum.soil != "peat" else ""
     return "-".join(f"{number} {state} {stratum.soil}".split())
 
 
-def _coarse(name: str, stratum: Stratum, ground: GroundAtRest, evidence: Evidence) -> DesignLayer:
+def _coarse(
+    name: str, stratum: LoggedStratum, ground: GroundAtRest, evidence: Evidence
+) -> DesignLayer:
     typical = typical_soil(stratum)
     values = {
         "unit_weight": ground.weights[stratum],
@@ -113,12 +115,16 @@ def _coarse(name: str, stratum: Stratum, ground: GroundAtRest, evidence: Evidenc
     return DesignLayer(name, stratum, "mohr-coulomb", values)
 
 
-def _clay(name: str, stratum: Stratum, ground: GroundAtRest, evidence: Evidence) -> DesignLayer:
+def _clay(
+    name: str, stratum: LoggedStratum, ground: GroundAtRest, evidence: Evidence
+) -> DesignLayer:
     values = {"unit_weight": ground.weights[stratum], **_compressibility(stratum, evidence)}
     values["cv"] = evidence.best(stratum, "cv") or as_typical(typical_clay(stratum).cv, stratum)
     values["friction_angle"] = evidence.best(stratum, "friction_angle") or DesignValue(
         at_rest({})["friction_angle"][0], "assumed"
     )
+    poisson = at_rest({"friction_angle": (values["friction_angle"].value, "")})["poisson"][0]
+    values["poisson"] = DesignValue(poisson, "assumed", "K0 / (1 + K0), so that it rebounds by Cr")
     if ground.stress(stratum.top) < _SHALLOW_STRESS:
         values["attraction"] = DesignValue(2.0, "assumed", "stiffness where there is little stress")
     pop = _pop(stratum, ground, evidence)
@@ -139,7 +145,7 @@ def through(tests: Iterable[Measurement]) -> DepthProfile:
     return [(depth, median(values)) for depth, values in sorted(found.items())]
 
 
-def _compressibility(stratum: Stratum, evidence: Evidence) -> dict[str, DesignValue]:
+def _compressibility(stratum: LoggedStratum, evidence: Evidence) -> dict[str, DesignValue]:
     own_water = evidence.own(stratum, "water_content")
     water = evidence.best(stratum, "water_content") or as_typical(
         typical_clay(stratum).water_content, stratum
@@ -161,7 +167,7 @@ def _compressibility(stratum: Stratum, evidence: Evidence) -> dict[str, DesignVa
     return {key: values[key] for key in ("e0", *_RATIOS) if key in values}
 
 
-def _pop(stratum: Stratum, ground: GroundAtRest, evidence: Evidence) -> DesignValue:
+def _pop(stratum: LoggedStratum, ground: GroundAtRest, evidence: Evidence) -> DesignValue:
     def from_strength(su: DesignValue | None) -> DesignValue | None:
         if su is None:
             return None

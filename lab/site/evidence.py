@@ -8,8 +8,8 @@ from typing import Literal
 
 from clayfem.lab.methods.assumptions import ASSUMED
 from clayfem.lab.site.ags import listed
-from clayfem.lab.site.investigation import Hole, Measurement, Sample
-from clayfem.lab.site.strata import Stratum
+from clayfem.lab.site.investigation import Hole, Measurement, SiteSample
+from clayfem.lab.site.strata import LoggedStratum
 
 Source = Literal["measured", "borrowed", "estimated", "assumed"]
 PEATY = 200.0  # % of water
@@ -51,7 +51,7 @@ class Evidence:
     def __init__(self, holes: Iterable[Hole]) -> None:
         self._holes = {hole.name: hole for hole in holes}
         self._filed: dict[tuple[object, str], list[Measurement]] = defaultdict(list)
-        self._void_ratios: dict[Sample, float] = {}
+        self._void_ratios: dict[SiteSample, float] = {}
         everything = [one for hole in self._holes.values() for one in hole.measurements]
         wet = (one for one in everything if one.kind == "water_content" and one.value > PEATY)
         self._peaty = {one.sample for one in wet}
@@ -65,7 +65,7 @@ class Evidence:
                 for key in (stratum, *stratum.kinships()):
                     self._filed[key, one.kind].append(one)
 
-    def stratum_of(self, sample: Sample) -> Stratum | None:
+    def stratum_of(self, sample: SiteSample) -> LoggedStratum | None:
         strata = self._holes[sample.hole].strata
         if sample in self._peaty:
             # A tube that is driven from just above peat brings up peat.
@@ -75,11 +75,13 @@ class Evidence:
         reached = [one for one in strata if one.top <= sample.depth <= one.base]
         return reached[-1] if reached else None
 
-    def own(self, stratum: Stratum, kind: str) -> DesignValue | None:
+    def own(self, stratum: LoggedStratum, kind: str) -> DesignValue | None:
         found = self._filed.get((stratum, kind))
         return _median(found, "measured", "") if found else None
 
-    def borrowed(self, stratum: Stratum, kind: str, *, closest: bool = False) -> DesignValue | None:
+    def borrowed(
+        self, stratum: LoggedStratum, kind: str, *, closest: bool = False
+    ) -> DesignValue | None:
         """With `closest`, only from strata of the same consistency too. An oedometer specimen
         that is far wetter or drier than the stratum is another soil, whatever the log says."""
         water = self.own(stratum, "water_content")
@@ -94,10 +96,10 @@ class Evidence:
                 return _median(found, "borrowed", f"from other {lender}")
         return None
 
-    def _is_near(self, sample: Sample, e0: float) -> bool:
+    def _is_near(self, sample: SiteSample, e0: float) -> bool:
         return e0 / LIKENESS <= self._void_ratios.get(sample, e0) <= e0 * LIKENESS
 
-    def best(self, stratum: Stratum, kind: str) -> DesignValue | None:
+    def best(self, stratum: LoggedStratum, kind: str) -> DesignValue | None:
         return self.own(stratum, kind) or self.borrowed(stratum, kind)
 
 

@@ -8,7 +8,7 @@ from clayfem.lab.methods.load_step import WATER_UNIT_WEIGHT
 from clayfem.lab.site.ags import listed
 from clayfem.lab.site.evidence import DesignValue, Evidence
 from clayfem.lab.site.investigation import Hole
-from clayfem.lab.site.strata import MADE, Stratum
+from clayfem.lab.site.strata import MADE, LoggedStratum
 
 LIGHTEST = 10.2  # kN/m3; soil as light as water would have no effective stress
 
@@ -46,16 +46,16 @@ _SOILS = {
 _DENSITIES = {"very loose": 0.25, "loose": 0.5, "dense": 2, "very dense": 3}
 
 
-def typical_clay(stratum: Stratum) -> TypicalClay:
+def typical_clay(stratum: LoggedStratum) -> TypicalClay:
     return _PEAT if stratum.soil == "peat" else _CLAYS.get(stratum.state, _CLAYS["soft"])
 
 
-def typical_soil(stratum: Stratum) -> TypicalSoil:
+def typical_soil(stratum: LoggedStratum) -> TypicalSoil:
     soil = _SOILS[stratum.soil]
     return soil._replace(young=soil.young * _DENSITIES.get(stratum.state, 1))
 
 
-def as_typical(value: float, stratum: Stratum) -> DesignValue:
+def as_typical(value: float, stratum: LoggedStratum) -> DesignValue:
     state = stratum.state if stratum.soil != "peat" else ""
     words = f"{state} {stratum.soil}".strip()
     if stratum.is_fine and stratum.soil != "peat" and state not in _CLAYS:
@@ -67,7 +67,7 @@ def as_typical(value: float, stratum: Stratum) -> DesignValue:
 class GroundAtRest:
     hole: Hole
     water: DesignValue  # its depth
-    weights: dict[Stratum, DesignValue]
+    weights: dict[LoggedStratum, DesignValue]
 
     def stress(self, depth: float) -> float:
         """Vertical and effective."""
@@ -77,7 +77,7 @@ class GroundAtRest:
         )
         return total - WATER_UNIT_WEIGHT * max(depth - self.water.value, 0)
 
-    def breaks(self, stratum: Stratum) -> list[float]:
+    def breaks(self, stratum: LoggedStratum) -> list[float]:
         """The depths between which the stress is linear."""
         is_inside = stratum.top < self.water.value < stratum.base
         return [stratum.top, *[self.water.value] * is_inside, stratum.base]
@@ -97,7 +97,7 @@ def grounds_at_rest(holes: list[Hole], evidence: Evidence) -> dict[str, GroundAt
     return grounds
 
 
-def _unit_weight(stratum: Stratum, evidence: Evidence) -> DesignValue:
+def _unit_weight(stratum: LoggedStratum, evidence: Evidence) -> DesignValue:
     def saturated(water: DesignValue | None) -> DesignValue | None:
         # A bag of sand loses its water on the way up.
         if water is None or not stratum.is_fine:

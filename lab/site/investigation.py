@@ -8,7 +8,7 @@ from statistics import median
 
 from clayfem.core.errors import InputError
 from clayfem.lab.site.ags import AgsFile, AgsRow, Omissions, Quantity, read_ags
-from clayfem.lab.site.strata import DEPTH, Stratum, strata_of
+from clayfem.lab.site.strata import DEPTH, LoggedStratum, strata_of
 
 _PERCENT, _STRENGTH = Quantity("%", "%", 1, 3000), Quantity("kPa", "kPa", 0.5, 5000)
 _WEIGHT = Quantity("kN/m3", "Mg/m3", 7, 30)
@@ -41,7 +41,7 @@ _SPECIMEN = ("SAMP_REF", "SAMP_TYPE", "SAMP_ID", "SPEC_REF")
 
 
 @dataclass(frozen=True)
-class Sample:
+class SiteSample:
     hole: str
     depth: float
     reference: str
@@ -54,12 +54,12 @@ class Sample:
 class Measurement:
     kind: str
     value: float
-    sample: Sample
+    sample: SiteSample
     test: str
 
 
 @dataclass(frozen=True)
-class Increment:
+class LoadIncrement:
     """One load of an oedometer test."""
 
     stress: float
@@ -72,16 +72,16 @@ class Increment:
 
 @dataclass(frozen=True)
 class OedometerRecord:
-    sample: Sample
+    sample: SiteSample
     e0: float | None
-    increments: list[Increment]
+    increments: list[LoadIncrement]
 
 
 @dataclass
 class Hole:
     name: str
     level: float | None = None
-    strata: list[Stratum] = field(default_factory=list)
+    strata: list[LoggedStratum] = field(default_factory=list)
     water: tuple[float, str] | None = None  # a depth, and how it was observed
     measurements: list[Measurement] = field(default_factory=list)
     oedometers: list[OedometerRecord] = field(default_factory=list)
@@ -187,7 +187,7 @@ def _specimen(row: AgsRow) -> tuple[object, ...]:
     return hole_key(row.hole), *depths, *map(row.text, _SPECIMEN)
 
 
-def _sample(row: AgsRow, holes: dict[str, Hole]) -> Sample | None:
+def _sample(row: AgsRow, holes: dict[str, Hole]) -> SiteSample | None:
     group, top = row.header.group, row.number("SAMP_TOP", DEPTH)
     depths = [row.number(name, DEPTH) for name in ("SPEC_DPTH", f"{group}_DPTH", f"{group}_TOP")]
     # Some laboratories count a specimen's depth from the top of its sample.
@@ -197,7 +197,7 @@ def _sample(row: AgsRow, holes: dict[str, Hole]) -> Sample | None:
     if depth is None or not row.hole:
         return None
     reference = row.text("SAMP_TYPE") + row.text("SAMP_REF")
-    return Sample(holes[hole_key(row.hole)].name, depth, reference[:30])
+    return SiteSample(holes[hole_key(row.hole)].name, depth, reference[:30])
 
 
 def _measurements(
@@ -248,7 +248,7 @@ def _oedometers(
                 row.omit("An increment has no CONS_INCF, and is left out")
                 continue
             increments.append(
-                Increment(
+                LoadIncrement(
                     stress,
                     row.number("CONS_IVR", void),
                     row.number("CONS_INCE", void),

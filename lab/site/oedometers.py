@@ -9,7 +9,7 @@ import numpy as np
 from clayfem.lab.methods.compression import LN10, Compression, interpret_compression
 from clayfem.lab.methods.curve import CompressionCurve
 from clayfem.lab.methods.fitting import LabError, StraightLine
-from clayfem.lab.site.investigation import Increment, OedometerRecord, Sample
+from clayfem.lab.site.investigation import LoadIncrement, OedometerRecord, SiteSample
 
 SEATING = 0.1  # the stress at which a specimen is taken to start, over its first load
 _ROUNDING = 0.0051  # of a void ratio with two decimals
@@ -17,7 +17,7 @@ _ROUNDING = 0.0051  # of a void ratio with two decimals
 
 @dataclass
 class ReducedTest:
-    sample: Sample
+    sample: SiteSample
     at_rest: float | None  # the vertical effective stress, where its hole has a log
     stress: list[float]
     void_ratio: list[float]
@@ -50,8 +50,8 @@ def reduce_test(record: OedometerRecord, at_rest: float | None) -> ReducedTest:
     return test
 
 
-def _first_loading(increments: list[Increment]) -> list[Increment]:
-    loading: list[Increment] = []
+def _first_loading(increments: list[LoadIncrement]) -> list[LoadIncrement]:
+    loading: list[LoadIncrement] = []
     for one in increments:
         if one.stress > (1.2 * loading[-1].stress if loading else 0):
             loading.append(one)

@@ -40,7 +40,7 @@ _NOT_LOGGED = re.compile(r"\W*(no recovery|core loss|no core|void|azcl|open hol)
 
 
 @dataclass(frozen=True)
-class Stratum:
+class LoggedStratum:
     hole: str
     top: float
     base: float
@@ -79,10 +79,10 @@ class Stratum:
         return [*closest, (unit, self.soil), *([(unit, "clay or silt")] if self.is_fine else [])]
 
 
-def strata_of(hole: str, rows: list[AgsRow], notes: list[str]) -> list[Stratum]:
+def strata_of(hole: str, rows: list[AgsRow], notes: list[str]) -> list[LoggedStratum]:
     """Gaps and overlaps are mended, and like neighbours are joined. `notes` gains each mend."""
     logged = _logged(hole, rows, notes)
-    strata: list[Stratum] = []
+    strata: list[LoggedStratum] = []
     for one in logged:
         above = strata[-1] if strata else None
         reached, span = above.base if above else 0.0, f"{one.top:g} to {one.base:g} m"
@@ -108,7 +108,7 @@ def strata_of(hole: str, rows: list[AgsRow], notes: list[str]) -> list[Stratum]:
     return _joined(strata)
 
 
-def _logged(hole: str, rows: list[AgsRow], notes: list[str]) -> list[Stratum]:
+def _logged(hole: str, rows: list[AgsRow], notes: list[str]) -> list[LoggedStratum]:
     tops = [(_depth(row, "GEOL_TOP"), row) for row in rows]
     for row in (row for top, row in tops if top is None):
         row.omit("A stratum has no GEOL_TOP, and is left out")
@@ -127,7 +127,7 @@ def _logged(hole: str, rows: list[AgsRow], notes: list[str]) -> list[Stratum]:
         if base > top and not (_NOT_LOGGED.match(description) and soil == UNKNOWN):
             state = _STATE.search(description.lower().partition(". ")[0])
             term = state[0] if state and soil not in ("rock", "paving", "topsoil") else ""
-            strata.append(Stratum(hole, top, base, description, soil, unit, term))
+            strata.append(LoggedStratum(hole, top, base, description, soil, unit, term))
     return strata
 
 
@@ -169,8 +169,8 @@ def _unit(description: str, row: AgsRow) -> str:
     return ""
 
 
-def _joined(strata: list[Stratum]) -> list[Stratum]:
-    joined: list[Stratum] = []
+def _joined(strata: list[LoggedStratum]) -> list[LoggedStratum]:
+    joined: list[LoggedStratum] = []
     for one in strata:
         above = joined[-1] if joined else None
         if above and above.base - above.top < THINNEST:
@@ -182,5 +182,5 @@ def _joined(strata: list[Stratum]) -> list[Stratum]:
     return [one for one in joined if one.base - one.top >= THINNEST]
 
 
-def _kind(stratum: Stratum) -> tuple[str, str, str]:
+def _kind(stratum: LoggedStratum) -> tuple[str, str, str]:
     return stratum.soil, stratum.unit.casefold(), stratum.state
