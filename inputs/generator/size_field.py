@@ -6,11 +6,14 @@ import numpy as np
 import shapely
 
 from clayfem.core.arrays import Floats, Ints, Mask
+from clayfem.core.polyline import Polyline
 
 # Halving leaves cells between half the limit and all of it, so the limit is above the size wanted.
 SLACK = 1.3
-# Drainage is resolved this many times more coarsely far from all that loads the ground.
-MOST_FADING = 8.0
+# Drainage is resolved up to this many times more coarsely far from all that loads the ground.
+MOST_FADING = 5.0
+# And this many times among vertical drains, where the water flows mostly to them.
+AMONG_DRAINS = 2.0
 # Rows follow a line up to this slope. At a steeper one, elements are small both ways.
 FLATTER, LEAST_AT_STEEP, STEEP_GROWTH = 0.7, 0.05, 0.5
 
@@ -23,11 +26,11 @@ class SizeRule(NamedTuple):
 
 
 class SizeField:
-    def __init__(self, coarseness: float, depth: float, ends: tuple[float, float]) -> None:
-        self._ends = ends
+    def __init__(self, coarseness: float, depth: float) -> None:
         self._coarseness, self._depth = coarseness * SLACK, depth
         self.rules: list[SizeRule] = []
         self.loaded: list[tuple[float, float]] = []  # ranges of r
+        self.drain_tips: list[Polyline] = []
 
     def near(
         self, places: Floats, size: tuple[float, float], growth: float, within: Mask | None = None
@@ -50,8 +53,8 @@ class SizeField:
         width, height = (kind[0] * length for length in lengths)
         is_level, is_upright = rise <= FLATTER * run, run == 0
         self.near(segments[is_level], (np.inf, height), kind[1], within)
-        # Thin columns would multiply the thin rows that they cross, so steep lines get less.
-        is_upright &= np.abs(segments[:, :1, 0] - self._ends).min(axis=1) < 1e-6 * self._depth
+        # Thin columns would multiply the thin rows that they cross, so only a tall face has them.
+        is_upright &= rise >= self._depth / 2
         self.near(segments[is_upright], (width, np.inf), kind[1], within)
         size = max(min(width, height), LEAST_AT_STEEP * min(lengths))
         self.near(segments[~is_level & ~is_upright], (size, 1.5 * size), STEEP_GROWTH, within)
@@ -61,17 +64,17 @@ class SizeField:
 
     def at(self, centres: Floats, kinds: Ints) -> Floats:
         """(cells, 2): the largest width and height of cells with these centres."""
-        sizes = np.full(centres.shape, np.inf)
-        r = centres[:, :1]
+        sizes, (r, z) = np.full(centres.shape, np.inf), centres.T[..., None]
         starts, ends = np.array(self.loaded or [(-np.inf, np.inf)]).T
         away = np.maximum(starts - r, r - ends).min(axis=1, keepdims=True) / self._depth
-        fading = np.minimum(1 + (2 * np.maximum(away - 0.5, 0)) ** 2, MOST_FADING)
+        easing = np.clip(3 * away, 1, MOST_FADING) * np.ones(2)
+        for tips in self.drain_tips:
+            is_among = (tips.r[0] < r) & (r < tips.r[-1]) & (z > tips.at(r))
+            easing[is_among[:, 0], 1] = AMONG_DRAINS
         for segments, size, growth, within in self.rules:
             own = slice(None) if within is None else within[kinds]
-            wanted, factor = (
-                np.array(size) * (1 if within is None else fading[own]),
-                self._coarseness,
-            )
+            wanted = np.array(size)
+            factor = self._coarseness * (np.ones(2) if within is None else easing[own])
             if growth:
                 wanted = wanted + growth * _distances(centres[own], segments)[:, None]
                 # So that 1 / size integrates to the coarseness across the cell.
