@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 
 from clayfem.core.arrays import Floats
@@ -10,7 +11,9 @@ from clayfem.fem.checks.collapse import CollapseDetector
 from clayfem.fem.checks.diagnostics import Diagnostics
 from clayfem.fem.checks.drainage import drainage_doubts
 from clayfem.fem.checks.increment import increment
+from clayfem.fem.checks.stop import CannotContinueError, Cause, Kind
 from clayfem.fem.discretization import Discretization
+from clayfem.fem.stages.load_edge import held_edge
 from clayfem.fem.stages.load_path import LoadPath
 from clayfem.fem.stages.newton import Newton, NoConvergenceError
 from clayfem.fem.stages.schedule import FlowRegime, LoadInterval, Schedule
@@ -24,10 +27,6 @@ MAX_STEPS = 100_000
 
 # For each stage and load interval, where its steps ended.
 Plan = Mapping[tuple[int, int], Sequence[float]]
-
-
-class CannotContinueError(Exception):
-    """The analysis cannot go beyond the last state it gave. The text says where and why."""
 
 
 @dataclass
@@ -55,6 +54,7 @@ class Analysis:
         self.newton = Newton(discretization, is_strict=plan is not None)
         self.stepper = TimeStepper(self.newton)
         self.diagnostics = Diagnostics(discretization)
+        self._collapse = CollapseDetector(discretization, self.diagnostics.findings)
         self.progress = Progress(discretization.initial, discretization.initial)
         self.plan: dict[tuple[int, int], Sequence[float]] = dict(plan or {})
         self.can_restart = False  # whether a run could go on from the last state alone
@@ -129,9 +129,8 @@ class Analysis:
                 "complete, so the stage did not wait. Check its value, and where it is measured."
             )
         elif not is_met and stage.until.is_binding:
-            raise CannotContinueError(
-                "the stage's condition is still not met. Ease it, or give the stage a duration."
-            )
+            text = "the stage's condition is still not met. Ease it, or give the stage a duration."
+            raise CannotContinueError(Cause(Kind.CONDITION_NOT_MET, text))
         elif not is_met:
             now.notes.append(
                 f"{stage.key}.until: the stage's duration ran out before the condition was "
@@ -147,13 +146,8 @@ class Analysis:
         path, key = LoadPath(schedule, interval, now.origin), (now.stage, now.interval)
         if interval.regime is FlowRegime.OPENING and path.is_steady:
             return
-        if problem.step_times is not None and path.duration > 0:
-            steps = self.stepper.prescribed(path, now.state, now.past)
-        else:
-            tolerance = problem.tolerance * (10 if interval.regime is FlowRegime.OPENING else 1)
-            margin, planned = margin if path.flows else None, self.plan.get(key, ())
-            steps = self.stepper.automatic(path, now.state, tolerance, now.past, margin, planned)
-        checked = self.checked(path, now.state, steps)
+        tolerance = problem.tolerance * (10 if interval.regime is FlowRegime.OPENING else 1)
+        checked = self._steps(path, tolerance, margin if path.flows else None)
         if interval.regime is FlowRegime.OPENING:
             # No time step is short enough to follow the jump at the drains, so it gets no row.
             now.state = deque(checked, maxlen=1)[0]
@@ -163,23 +157,55 @@ class Analysis:
                 yield state
         self.plan[key] = self.stepper.moves
 
+    def _steps(
+        self, path: LoadPath, tolerance: float, margin: StopMargin | None
+    ) -> Iterator[State]:
+        """Checked, and taken up again wherever the edge of a load has to be held."""
+        now, stepper = self.progress, self.stepper
+        state, planned = now.state, self.plan.get((now.stage, now.interval), ())
+        while True:
+            if self.discretization.problem.step_times is not None and path.duration > 0:
+                steps = stepper.prescribed(path, state, now.past)
+            else:
+                steps = stepper.automatic(path, state, tolerance, now.past, margin, planned)
+            past = copy(now.past)
+            try:
+                for reached in self.checked(path, state, steps):
+                    state, past = reached, copy(now.past)
+                    yield state
+            except CannotContinueError as error:
+                if (held := self._hold_edge(path, state, error.cause)) is None:
+                    raise
+                state, now.past = held, past
+            else:
+                return
+
+    def _hold_edge(self, path: LoadPath, state: State, cause: Cause) -> State | None:
+        if cause.kind is not Kind.LOCAL_FAILURE or cause.load is None or cause.point is None:
+            return None
+        load = self.discretization.problem.loads[cause.load]
+        pressure = path.step(state, path.length, 0.0).load_pressures[cause.load]
+        if not (held := held_edge(self.discretization, state, load, cause.point, pressure)):
+            return None
+        state, note = held
+        earlier = (
+            one for one in self.progress.notes if not one.startswith(note.partition(". ")[0])
+        )
+        self.progress.notes = [*earlier, note]
+        self._collapse.forget()
+        return state
+
     def checked(self, path: LoadPath, last: State, steps: Iterator[State]) -> Iterator[State]:
         """The steps, for as long as they are answers. Raises CannotContinueError."""
-        detector = CollapseDetector(self.discretization, path)
         try:
             for state in steps:
                 change = increment(self.discretization, self.newton.moduli(last), last, state)
-                if collapse := detector.collapse_reason(last, state, change):
-                    raise CannotContinueError(collapse)
+                if cause := self._collapse.cause_to_stop(path, state, change):
+                    raise CannotContinueError(cause)
                 self.diagnostics.update(state, change)
                 yield (last := state)
         except NoConvergenceError as error:
-            where = self.discretization.dof_text(error.unknown)
-            raise CannotContinueError(
-                f"collapse: the ground has no stiffness left, and gives way near {where}."
-                if detector.is_failing
-                else f"no convergence, however small the step: {error.cause}, worst near {where}."
-            ) from None
+            raise CannotContinueError(self._collapse.cause_of(error)) from None
 
     def _note_drainage(self, path: LoadPath) -> None:
         """At the times that the user asked for. Each kind of doubt is told once."""
@@ -194,10 +220,11 @@ class Analysis:
         now = self.progress
         for state in steps:
             if now.steps == MAX_STEPS:
-                raise CannotContinueError(
+                text = (
                     f"it has taken {MAX_STEPS:,} steps, the limit. Raise solver.tolerance, or use "
                     "fewer stages."
                 )
+                raise CannotContinueError(Cause(Kind.STEP_LIMIT, text))
             now.state = replace(
                 state,
                 stage=now.stage,
@@ -209,6 +236,6 @@ class Analysis:
             is_due = state.ends_interval or now.steps % STEPS_BETWEEN_RESTART_POINTS == 0
             self.can_restart = is_due and not self.stepper.is_midway
             if self.can_restart:
-                # A resumed run has no old factors, and must take the same iterations.
-                self.newton.linear.discard_factors()
+                # A resumed run knows nothing of earlier steps, and must take the same iterations.
+                self.newton.forget()
             yield now.state

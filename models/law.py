@@ -70,6 +70,11 @@ class SoilLaw(InputTable):
         """Whether `duration` matters, so that the soil may move on after the water has stopped."""
         return False
 
+    @property
+    def may_soften(self) -> bool:
+        """Whether a stress that falls with strain means lost strength. Under creep it relaxes."""
+        return not self.is_viscous
+
     @abstractmethod
     def update(
         self, stress: Floats, state: Floats, strain: Floats, duration: float
@@ -132,6 +137,15 @@ class SoilLaw(InputTable):
     def assumed(self) -> dict[str, str]:
         """Why, for each key or derived parameter whose value the program chose."""
         return {}
+
+    @property
+    def bearing_factor(self) -> float | None:
+        """Prandtl's Nq, for a law that can be `confined`."""
+        return None
+
+    def confined(self, state: Floats, surcharge: Floats) -> Floats:
+        """The state, with no less shear strength than this surcharge would add."""
+        return state
 
     def free_surface_warning(self) -> str | None:
         """What goes wrong when this soil is loaded where it carries no effective stress."""

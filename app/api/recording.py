@@ -5,7 +5,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from clayfem.fem.analysis import Analysis, CannotContinueError
+from clayfem.api.stops import Stop, stop_of
+from clayfem.fem.analysis import Analysis
+from clayfem.fem.checks.stop import CannotContinueError, Cause, Kind
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.restart import restore_state, save_state
 from clayfem.fem.state import State
@@ -22,7 +24,6 @@ from clayfem.postprocess.quantities.history import History, Rows
 from clayfem.postprocess.quantities.late_loads import late_loads
 from clayfem.postprocess.quantities.observer import Observer
 from clayfem.postprocess.results import HISTORY, Results, summary_head
-from clayfem.postprocess.scales import KILOPASCAL, time_text
 
 # What a run has depended on, once this many stages have begun and this time is reached.
 Fingerprint = Callable[[int, float], dict[str, Any]]
@@ -84,9 +85,11 @@ class Recording:
                 if on_state:
                     on_state(state)
         except CannotContinueError as error:
-            return self._finish(f"{self._moment()}: {error}")
+            return self._finish(stop_of(self._analysis, error.cause))
         except KeyboardInterrupt:
-            self._finish(f"{self._moment()}: the run was interrupted.")
+            self._finish(
+                stop_of(self._analysis, Cause(Kind.INTERRUPTED, "the run was interrupted."))
+            )
             raise
         self._save_checkpoint()
         return self._finish(None)
@@ -141,7 +144,7 @@ class Recording:
         cost = time.perf_counter() - began
         self._next_checkpoint = began + max(SECONDS_BETWEEN_CHECKPOINTS, 20 * cost)
 
-    def _finish(self, reason: str | None) -> Results:
+    def _finish(self, stop: Stop | None) -> Results:
         if self._choice and not self._is_framed:
             self._keep_frame()
         if self._files:
@@ -152,8 +155,9 @@ class Recording:
         record = self._store(self._observer.record(self._state, self._answers.curve()))
         comparisons = [compare(history, readings) for readings in self._setup.measured]
         summary = self._summarize(
-            reason,
+            stop and stop.text(),
             [warning for comparison in comparisons for warning in comparison.warnings()],
+            stop=stop and stop.summary(),
             answers=self._answers.summary(history),
             late_loads=late_loads(self._discretization.problem, history),
             measured={one.readings.name: one.summary() for one in comparisons},
@@ -165,15 +169,6 @@ class Recording:
         if self._folder:
             self._folder.write_text(RECORD, record.model_dump_json())
         return record
-
-    def _moment(self) -> str:
-        problem, state = self._discretization.problem, self._state
-        loads = "".join(
-            f", with {KILOPASCAL.text(pressure)} on {load.name}"
-            for load, pressure in zip(problem.loads, state.load_pressures, strict=True)
-        )
-        stage = problem.stages[self._analysis.stage].name
-        return f'at {time_text(state.time)} in stage "{stage}"{loads}'
 
     def _summarize(
         self, reason: str | None, warnings: Sequence[str] = (), **findings: object

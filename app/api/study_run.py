@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from clayfem.api.cases import prepare_case
+from clayfem.api.stops import stop_of
 from clayfem.core.errors import InputError
-from clayfem.fem.analysis import Analysis, CannotContinueError
+from clayfem.fem.analysis import Analysis
+from clayfem.fem.checks.stop import CannotContinueError
 from clayfem.models import LAWS
 from clayfem.postprocess.quantities.history import History
-from clayfem.postprocess.scales import time_text
 from clayfem.studies.curves import HistoryCurves
 from clayfem.studies.runners.job import FINAL_STAGE, Job, installed_version, unpacked
 from clayfem.studies.runners.tasks import Outcome, Task
@@ -58,8 +59,8 @@ def _analyse(job: Job, task: Task) -> Outcome:
             if len(rows) > 1 and rows[-2][0] > task.until:
                 break
     except CannotContinueError as error:
-        moment = f'at {time_text(rows[-1][0])} in stage "{stages[analysis.stage].name}"'
-        return Outcome(None, "stopped", f"{moment}: {error}", wall_s=time.perf_counter() - started)
+        reason = stop_of(analysis, error.cause).text()
+        return Outcome(None, "stopped", reason, wall_s=time.perf_counter() - started)
     # A stage whose condition holds at once has no row of its own.
     stage_ends = dict(zip((one.name for one in stages), accumulate(last_rows, max), strict=True))
     times, *columns = np.array(rows).T

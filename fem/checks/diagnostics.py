@@ -2,10 +2,7 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from clayfem.core.arrays import Floats
-from clayfem.fem.checks.increment import Increment
+from clayfem.fem.checks.increment import Increment, largest_principal
 from clayfem.fem.checks.void_ratio import VoidRatioCheck
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.state import State
@@ -21,8 +18,7 @@ NOTABLE_SHARE = 0.05
 class Diagnostics:
     def __init__(self, discretization: Discretization) -> None:
         self._discretization, problem = discretization, discretization.problem
-        # Under creep, stress relaxes as strain grows. That is no softening.
-        self._may_soften = ~problem.per_element(lambda layer: layer.soil.is_viscous)
+        self._may_soften = problem.per_element(lambda layer: layer.soil.may_soften)
         names = (
             "force_balance", "water_balance", "strain", "strained_element",
             "straining", "softening", "most_softening", "softened_element",
@@ -49,12 +45,12 @@ class Diagnostics:
             found[name] = max(found[name], error / scale if scale else 0.0)
 
         self._voids.update(state)
-        sizes = _largest_principal(strain)
+        sizes = largest_principal(strain)
         large = (volumes * sizes) @ (sizes > LARGE_STRAIN)
         if large > NOTABLE_SHARE * (volumes @ sizes) and sizes.max() > found["strain"]:
             found["strain"], found["strained_element"] = float(sizes.max()), int(sizes.argmax())
 
-        sizes = _largest_principal(increment.strain)
+        sizes = increment.straining / volumes
         softens = self._may_soften & (increment.work < SOFTENING_STIFFNESS * increment.elastic_work)
         softening = float((volumes * sizes) @ softens)
         found["straining"] += float(volumes @ sizes)
@@ -85,9 +81,3 @@ class Diagnostics:
                 "then gathers in a band as thin as the elements allow, so the answer depends on "
                 'the mesh. See by how much with "clayfem converge".'
             )
-
-
-def _largest_principal(strain: Floats) -> Floats:
-    radial, vertical, hoop, shear = strain.T
-    in_plane = (np.abs(radial + vertical) + np.hypot(radial - vertical, shear)) / 2
-    return np.asarray(np.maximum(in_plane, np.abs(hoop)))

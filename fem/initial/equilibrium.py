@@ -8,7 +8,8 @@ import numpy as np
 from clayfem.core.arrays import Floats
 from clayfem.core.parameters import ParameterError
 from clayfem.core.threads import serial_blas
-from clayfem.fem.analysis import Analysis, CannotContinueError
+from clayfem.fem.analysis import Analysis
+from clayfem.fem.checks.stop import CannotContinueError
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations.forces import gravity_forces, stress_forces
 from clayfem.fem.problem import Stage

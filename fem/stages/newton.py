@@ -10,6 +10,7 @@ from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations.biot import Iterate, Step, StepEquations
 from clayfem.fem.equations.moduli import ElementModuli
 from clayfem.fem.linalg.krylov import LinearSolver, LinearTolerance, SingularMatrixError
+from clayfem.fem.stages.damping import DampedEquations
 from clayfem.fem.state import State
 
 MAX_ITERATIONS = 25
@@ -25,6 +26,14 @@ STALLED = 10  # times the tolerance is let pass, where points switch in and out 
 MOST_SOFT, MOST_NEWLY_SOFT = 0.15, 0.003  # shares of the points
 # How far a linear solve may have to lower the residual, where the laws are linear and otherwise.
 STRICTEST_SOLVE, ROUGHEST_SOLVE = 1e-9, 0.02
+# Damping, as shares of the elastic stiffness. Sand with no dilation needs about the first.
+FIRST_DAMPING, MOST_DAMPING, LEAST_DAMPING = 0.03, 0.4, 1e-3
+DAMPING_RISE, DAMPING_DECAY = 4.0, 0.8  # after a failure, and after each step
+EXPECTED_SHARE = 0.8  # of the predicted strain. With all of it, a disturbance would never die away.
+# The share of the loading that damping may be left to carry: the aim, and the limit.
+CARRIED_AIM, CARRIED_LIMIT = 3e-3, 0.02
+MAX_RELAXATIONS = 6
+UNBALANCED = "the forces could not be brought into balance"
 
 
 class Errors(NamedTuple):
@@ -52,6 +61,12 @@ class Newton:
             discretization.problem.tolerance / 5,
         )
         self._moduli_at: tuple[State, ElementModuli] | None = None
+        self.damping = np.zeros(len(discretization.problem.layers))
+
+    def forget(self) -> None:
+        """Make the next step independent of the earlier ones."""
+        self.linear.discard_factors()
+        self.damping[:] = 0.0
 
     @cached_property
     def _energy_at_rest(self) -> float:
@@ -78,9 +93,52 @@ class Newton:
         with np.errstate(all="ignore"):
             if guess is None:
                 guess = self._first_guess(equations)
-            return self._converge(
-                equations, np.where(step.constrained, step.prescribed_values, guess)
-            )
+            guess = np.where(step.constrained, step.prescribed_values, guess)
+            self.damping *= DAMPING_DECAY * (self.damping > LEAST_DAMPING)
+            while True:
+                try:
+                    if not self.damping.any():
+                        return equations.state(self._converge(equations, guess))
+                    trial, carried = self._relax(equations, guess)
+                    break
+                except NoConvergenceError as error:
+                    if not self._damp_more(equations, guess, error.unknown):
+                        raise
+            if carried > CARRIED_LIMIT:
+                raise _failure(equations, equations.evaluate(trial.values), UNBALANCED)
+            return equations.state(trial)
+
+    def _damp_more(self, equations: StepEquations, guess: Floats, worst: int) -> bool:
+        """In the layers at the worst unknown. False where only a shorter step can help."""
+        discretization, problem = self.discretization, self.discretization.problem
+        is_near = (discretization.dofs.of_element == worst).any(axis=1)
+        is_near &= ~problem.per_element(lambda layer: layer.soil.linear)
+        layers = np.setdiff1d(problem.layer_of_element[is_near], list(equations.start.absent))
+        layers = layers.astype(int)
+        if (self.damping[layers] >= MOST_DAMPING).all():
+            return False
+        raised = np.clip(DAMPING_RISE * self.damping[layers], FIRST_DAMPING, MOST_DAMPING)
+        self.damping[layers] = raised
+        return equations.evaluate(guess).residual_norm < np.inf
+
+    def _relax(self, equations: StepEquations, guess: Floats) -> tuple[Iterate, float]:
+        """The answer with damping, and the share of the loading that this still carries."""
+        expected = EXPECTED_SHARE * equations.evaluate(guess).strain
+        damped = DampedEquations(equations, self.damping, expected)
+        trial = self._converge(damped, guess)
+        carried, shares = damped.carried_share(trial), self.damping
+        for _ in range(MAX_RELAXATIONS):
+            if carried <= CARRIED_AIM:
+                break
+            damped = DampedEquations(equations, shares, trial.strain)
+            try:
+                trial = self._converge(damped, trial.values)
+            except NoConvergenceError:
+                break
+            before, carried = carried, damped.carried_share(trial)
+            if carried > 0.5 * before:  # A stiff layer on soft ground is slow to let go.
+                shares = shares / DAMPING_RISE
+        return trial, carried
 
     def _first_guess(self, equations: StepEquations) -> Floats:
         """The elastic answer, which spreads any movement of constrained nodes into the ground."""
@@ -95,12 +153,12 @@ class Newton:
         goal = LinearTolerance(equations.weights, np.empty((0, len(load))), length)
         return start.values + gap + self._direction(equations, trial, entries, load, goal)
 
-    def _converge(self, equations: StepEquations, guess: Floats) -> State:
+    def _converge(self, equations: StepEquations, guess: Floats) -> Iterate:
         trial = equations.evaluate(guess)
         if trial.residual_norm == np.inf:
             raise _failure(equations, trial, "the stresses grew beyond any number")
         if trial.residual_norm == 0:
-            return equations.state(trial)
+            return trial
         # The next guess magnifies what is left over, so even a good guess has to be bettered.
         energy = self._energy(trial) or 1.0
         eager = min(
@@ -116,14 +174,14 @@ class Newton:
             share = eager if iteration < 3 else self.tolerance
             allowed = self._allowed(equations, trial, share * (STALLED if setbacks > 2 else 1))
             if self._is_within(trial, allowed):
-                return equations.state(self._polish(equations, trial) if self._is_strict else trial)
+                return self._polish(equations, trial) if self._is_strict else trial
             load = -trial.residual
             if trial.residual_norm <= allowed.residual_norm:
                 # Only a sum is out. A whole move would switch points in and out of yield for ever.
                 load = equations.balance_part(load)
             elif setbacks > 4:
                 break
-        raise _failure(equations, trial, "the forces could not be brought into balance")
+        raise _failure(equations, trial, UNBALANCED)
 
     def _improved(
         self, equations: StepEquations, trial: Iterate, load: Floats, allowed: Errors

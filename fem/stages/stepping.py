@@ -19,6 +19,8 @@ CUT = 0.3
 # Shares of the way covered so far. Below them a step's error is let pass, and its failure is final.
 SMALLEST_CONTROLLED_STEP = 1e-4
 SMALLEST_STEP = 1e-6
+# Ground that needs damping moves in small jerks, which no shorter step would smooth.
+SMALLEST_DAMPED_STEP = 0.01
 MAX_CUTS = 12
 
 # Of the unknowns' values: positive until the stage is to end.
@@ -70,13 +72,18 @@ class TimeStepper:
 
         `planned` is the `moves` of a similar run, which are then made whatever their error.
         """
-        past, self.moves = past or StepHistory(), []
+        past = past or StepHistory()
+        covered = max(past.positions, default=-1.0) / path.length
+        self.moves = [share for share in self.moves if share <= covered]
         if self.discretization.is_linear and not path.flows:
             yield from self.prescribed(path, state, past)
             return
         if not past.positions:
             past.add(StepEnd(0.0, state))
             past.size = self._first_size(path, state)
+        elif len(past.positions) == 2:  # taken up again between the first two half steps
+            past.positions = [0.0, past.positions[1] / 2, past.positions[1]]
+            past.values = [past.values[0], (past.values[0] + state.values) / 2, state.values]
         for stop, time in path.stops():
             while not past.is_over and past.positions[-1] < stop:
                 steps = self._move(path, state, tolerance, past, stop, planned)
@@ -152,14 +159,15 @@ class TimeStepper:
                     raise
                 continue
             change = SAFETY * (tolerance / max(error, 1e-300)) ** (1 / (4 - len(steps)))
-            is_controlled = size > SMALLEST_CONTROLLED_STEP * position and cuts < MAX_CUTS
+            least = SMALLEST_DAMPED_STEP if self.newton.damping.any() else SMALLEST_CONTROLLED_STEP
+            is_controlled = size > least * position and cuts < MAX_CUTS
             if error > 2 * tolerance and is_controlled and not plan:
                 size, cuts = size * max(change, 0.1), cuts + 1
                 continue
             growth = min(max(change, 0.7) * len(steps), 1.0 if cuts else MAX_GROWTH)
             past.size = size / len(steps) * growth
             if not cuts:
-                past.size = max(past.size, min(SMALLEST_CONTROLLED_STEP * end, MAX_GROWTH * size))
+                past.size = max(past.size, min(least * end, MAX_GROWTH * size))
             return steps
 
     def _land(

@@ -1,0 +1,92 @@
+"""An analysis that stopped early: how far it had come and why, as text and for the summary."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from clayfem.core.arrays import Mask
+from clayfem.fem.analysis import Analysis
+from clayfem.fem.checks.stop import Cause
+from clayfem.fem.mesh.mesh import Mesh
+from clayfem.postprocess.scales import KILOPASCAL, rounded, time_text
+
+
+class Stop(NamedTuple):
+    cause: Cause
+    time: float
+    stage: str
+    loads: dict[str, float]
+    # A stage applies the weight of its lifts, or of what it digs, by degrees. These are the
+    # thicknesses of the same weight: that reached, and that at the end of the stage.
+    fill: tuple[float, float]
+    digging: tuple[float, float]
+    share: float | None  # of the stage's filling or digging, if it has any
+
+    def text(self) -> str:
+        parts = [f"{KILOPASCAL.text(value)} on {name}" for name, value in self.loads.items()]
+        for (reached, planned), words in ((self.fill, "of fill"), (self.digging, "dug")):
+            if reached != planned:
+                share = (
+                    f"{100 * (self.share or 0):.0f} % of the stage's way to {rounded(planned)} m"
+                )
+                parts.append(f"{rounded(reached)} m {words} ({share})")
+            elif reached:
+                parts.append(f"{rounded(reached)} m {words}")
+        loading = "".join(f", with {part}" for part in parts)
+        return f'at {time_text(self.time)} in stage "{self.stage}"{loading}: {self.cause.text}'
+
+    def summary(self) -> dict[str, Any]:
+        cause = self.cause
+        r, z = (None, None) if cause.point is None else cause.point.tolist()
+        return {
+            "kind": cause.kind.value,
+            "part": cause.part,
+            "layer": cause.layer,
+            "r_m": r,
+            "z_m": z,
+            "time_s": self.time,
+            "stage": self.stage,
+            "loads_kPa": self.loads,
+            "fill_height_m": self.fill[0],
+            "dug_depth_m": self.digging[0],
+            "construction_share": self.share,
+        }
+
+
+def stop_of(analysis: Analysis, cause: Cause) -> Stop:
+    """At the last state that the analysis reached."""
+    discretization, problem = analysis.discretization, analysis.discretization.problem
+    state, before = analysis.progress.state, analysis.progress.stage_start
+    share = None if state.absent == before.absent else float(state.share_built)
+
+    def reached(old: Mask, new: Mask) -> tuple[float, float]:
+        start, end = _thickness(problem.mesh, old), _thickness(problem.mesh, new)
+        return end if share in (None, 1) else start + (share or 0) * (end - start), end
+
+    was, now = (problem.present_elements(one.absent) for one in (before, state))
+    names = (load.name for load in problem.loads)
+    return Stop(
+        cause,
+        float(state.time),
+        problem.stages[analysis.stage].name,
+        dict(zip(names, state.load_pressures.tolist(), strict=True)),
+        reached(was & problem.is_fill, now & problem.is_fill),
+        reached(~was & ~problem.is_fill, ~now & ~problem.is_fill),
+        share,
+    )
+
+
+def _thickness(mesh: Mesh, elements: Mask) -> float:
+    """The greatest that these elements have along an upright line."""
+    if not elements.any():
+        return 0.0
+    ends = mesh.nodes[mesh.sides[mesh.outline(elements)]]
+    r, z = ends[:, :, 0], ends[:, :, 1]
+    rows = np.arange(len(ends))
+    left, right = r.argmin(axis=1), r.argmax(axis=1)
+    (r0, z0), (r1, z1) = ((r[rows, end], z[rows, end]) for end in (left, right))
+    lines = np.unique(r)[:, None]
+    levels = z0 + (z1 - z0) * (lines - r0) / np.maximum(r1 - r0, mesh.round_off)
+    is_crossed = (r0 <= lines) & (lines <= r1)
+    highest = levels.max(axis=1, where=is_crossed, initial=-np.inf)
+    return float((highest - levels.min(axis=1, where=is_crossed, initial=np.inf)).max())

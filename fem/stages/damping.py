@@ -1,0 +1,47 @@
+"""Viscous damping, for steps that Newton's method cannot solve as they are.
+
+Frictional soil that dilates less than its friction angle, cracked soil and softening clay are
+unstable at the scale of an element, so a shorter step is no easier. Such a layer gets the stress
+
+    share * D (strain increment - expected increment)
+
+with D its elastic stiffness. It acts in this step alone, and vanishes where the step goes as
+expected. Solving again, with the last answer as the expectation, takes it away by degrees.
+"""
+
+import numpy as np
+
+from clayfem.core.arrays import Floats
+from clayfem.fem.equations.biot import Iterate, StepEquations
+from clayfem.fem.equations.blocks import Block
+from clayfem.fem.mesh.shapes import POINTS
+from clayfem.models.law import StressUpdate
+
+
+class DampedEquations(StepEquations):
+    def __init__(self, plain: StepEquations, shares: Floats, expected: Floats) -> None:
+        """`shares` is by layer, and `expected` is a strain increment (elements, 9, 4)."""
+        super().__init__(plain.discretization, plain.start, plain.moduli, plain.step)
+        self._shares, self._expected = shares, expected
+        by_element = shares[self.discretization.problem.layer_of_element]
+        self._viscosity = by_element[:, None, None] * self.moduli.elastic
+
+    def carried_share(self, trial: Iterate) -> float:
+        """The share of the loading that the damping carries, by their work in this step."""
+        discretization = self.discretization
+        weighted = discretization.geometry.volumes[..., None] * trial.strain
+        viscous = np.vdot(weighted, (trial.strain - self._expected) @ self._viscosity)
+        added = np.einsum("epi,epi->e", weighted, trial.stress - discretization.initial.stress)
+        return float(abs(viscous) / max(np.abs(added).sum(), 1e-300))
+
+    def _response(self, block: Block, strain: Floats) -> StressUpdate:
+        response = super()._response(block, strain)
+        if not self._shares[block.layer]:
+            return response
+        viscosity = self._viscosity[block.elements]
+        surprise = strain.reshape(-1, POINTS, 4) - self._expected[block.elements]
+        stress = (surprise @ viscosity).reshape(-1, 4)
+        if response.stabilizing_stress is not None:
+            stress += response.stabilizing_stress
+        tangent = response.tangent.reshape(-1, POINTS, 4, 4) + viscosity[:, None]
+        return StressUpdate(response.stress, tangent.reshape(-1, 4, 4), response.state, stress)
