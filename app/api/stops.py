@@ -55,9 +55,10 @@ class Stop(NamedTuple):
 
 def stop_of(analysis: Analysis, cause: Cause) -> Stop:
     """At the last state that the analysis reached."""
-    discretization, problem = analysis.discretization, analysis.discretization.problem
+    problem = analysis.discretization.problem
     state, before = analysis.progress.state, analysis.progress.stage_start
-    share = None if state.absent == before.absent else float(state.share_built)
+    has_stepped = state.stress is not before.stress
+    share = None if state.absent == before.absent else state.share_built * has_stepped
 
     def reached(old: Mask, new: Mask) -> tuple[float, float]:
         start, end = _thickness(problem.mesh, old), _thickness(problem.mesh, new)
