@@ -137,6 +137,7 @@ class Probe:
     name: str
     elements: Ints  # several, where it lies between elements
     local: Floats
+    successors: tuple["Probe", ...] = ()  # in each other fill that comes to hold its place
 
 
 @dataclass(frozen=True)
@@ -187,6 +188,7 @@ class Problem:
     tolerance: float
     step_times: tuple[float, ...] | None
     output_times: tuple[float, ...]
+    is_section: bool = False  # whether the mesh was generated from lines
 
     @cached_property
     def layer_of_element(self) -> Ints:
@@ -218,6 +220,11 @@ class Problem:
 
     def present_elements(self, absent_layers: frozenset[int]) -> Mask:
         return ~np.isin(self.layer_of_element, list(absent_layers))
+
+    def holder(self, probe: Probe, absent_layers: frozenset[int]) -> int:
+        """What the probe reads: 0 for itself, or else which successor, from 1, is there."""
+        layers = self.layer_of_element[[one.elements[0] for one in (probe, *probe.successors)]]
+        return int(np.isin(layers, list(absent_layers)).argmin())
 
     def settings(self, stages: int) -> list[DrainSetting]:
         """Of each drain and then each field, after this many stages."""

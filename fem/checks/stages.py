@@ -70,7 +70,8 @@ def _check_loads(problem: Problem, present: Mask, acting: set[str], key: str) ->
             raise ParameterError(
                 key,
                 f'the load "{load.name}" would act on ground that is not there. Place the ground '
-                "before it is loaded, and bring the load to 0 in a stage before it is removed.",
+                "before it is loaded, and bring the load to 0 in a stage before it is removed. To "
+                "load fill, give its name as the load's on.",
             )
         # Fill may be heaped over a load.
         against = mesh.opposed[np.isin(mesh.opposed[:, 0], load.sides), 1] // 4

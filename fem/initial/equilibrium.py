@@ -18,6 +18,8 @@ from clayfem.fem.stages.schedule import FlowRegime, LoadInterval, Schedule
 
 # A smaller imbalance, as a share of the weight, is the error of integrating level ground.
 NEGLIGIBLE = 2e-3
+# A section's mesh follows the water table, which leaves level ground no such error.
+NEGLIGIBLE_IN_SECTION = 1e-6
 TOLERANCE = 0.01
 
 
@@ -65,4 +67,5 @@ def _imbalance(discretization: Discretization) -> Floats | None:
     forces[mesh.sides[outline[upright & at_end]], 0] = 0.0
     forces[mesh.sides[outline[facing < -1e-3]]] = 0.0
     forces[problem.fixed] = 0.0
-    return forces if np.abs(forces).sum() > NEGLIGIBLE * np.abs(weight).sum() else None
+    negligible = NEGLIGIBLE_IN_SECTION if problem.is_section else NEGLIGIBLE
+    return forces if np.abs(forces).sum() > negligible * np.abs(weight).sum() else None

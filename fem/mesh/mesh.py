@@ -92,7 +92,9 @@ class Mesh:
         """Every element split in four. Curved sides stay curved."""
         centres = by_shape(self.is_triangle, lambda shape: shape.quadratic(np.zeros((1, 2))))
         points = np.concatenate([self.nodes, (centres @ self.nodes[self.cells])[:, 0]])
-        with_centre = np.column_stack([self.cells, np.arange(len(self.nodes), len(points))])
+        # Fill shares the nodes of the ground that it replaces.
+        _, first, twin = np.unique(self.cells, return_index=True, return_inverse=True, axis=0)
+        with_centre = np.column_stack([self.cells, len(self.nodes) + first[twin.ravel()]])
         slots = by_shape(self.is_triangle, lambda shape: _slots_of(shape.children, shape.nodes))
         corners = np.take_along_axis(with_centre, slots.reshape(-1, 16).astype(int), axis=1)
         middles = by_shape(

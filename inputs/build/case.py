@@ -20,7 +20,7 @@ from clayfem.inputs.build.groundwater import groundwater
 from clayfem.inputs.build.layers import Layers, check_materials
 from clayfem.inputs.build.stages import with_stages
 from clayfem.inputs.build.unit_slips import unit_slips
-from clayfem.inputs.generator.mesher import generate_mesh
+from clayfem.inputs.generator.mesher import check_same_fills, generate_mesh
 from clayfem.inputs.limits import check_element_count
 from clayfem.inputs.mesh.objects import named_meshes
 from clayfem.inputs.mesh.reader import mesh_named_by
@@ -78,6 +78,7 @@ def read_case(
             tolerance=file.solver.tolerance,
             step_times=file.solver.times,
             output_times=file.output.times,
+            is_section=file.is_section,
         )
         problem = with_stages(problem, file, document, layers.named)
         if earlier:
@@ -92,6 +93,8 @@ def read_case(
 def _mesh(file: RunFile, document: Document, earlier: EarlierRun | None) -> Mesh:
     table = file.mesh
     if earlier and table.file is None:
+        if file.is_section:
+            check_same_fills(file, earlier.mesh)
         return earlier.mesh
     if table.file is None:
         mesh = generate_mesh(file)
@@ -126,5 +129,7 @@ def _probes(file: RunFile, layers: Layers) -> tuple[Probe, ...]:
         if not rank.any():
             rank = -np.searchsorted([one.elements[0] for one in layers.layers], elements, "right")
         best = rank == rank.max()
-        probes.append(Probe(table.name, elements[best], local[best]))
+        holders = (np.isin(elements, one.elements) & ~best for one in layers.layers if one.is_fill)
+        later = [Probe(table.name, elements[own], local[own]) for own in holders if own.any()]
+        probes.append(Probe(table.name, elements[best], local[best], tuple(later)))
     return tuple(probes)

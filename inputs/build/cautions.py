@@ -82,7 +82,8 @@ def _construction(problem: Problem) -> Iterator[str]:
                 )
             for probe in problem.probes:
                 if problem.layer_of_element[probe.elements[0]] == number:
+                    until = "until fill takes its place" if probe.successors else "from then on"
                     yield (
                         f'probe.{probe.name}: the stage "{stage.name}" removes the ground that it '
-                        "lies in, so it reads nan from then on."
+                        f"lies in, so it reads nan {until}."
                     )

@@ -44,7 +44,7 @@ def grid_mesh(file: RunFile) -> Mesh:
         _grade_to_edges(axes, selection)
     _grade_to_lifts(axes, lifts)
     _grade_to_zones(axes, file)
-    if file.water.table and len(file.water.table) == 1:
+    if file.water.table:
         axes[1].lines.append(file.water.table[0][1])
     if file.mesh.divisions:
         check_element_count(file.mesh.divisions[0] * file.mesh.divisions[1], "mesh.divisions")

@@ -3,7 +3,9 @@
 import numpy as np
 
 from clayfem.core.arrays import Floats
+from clayfem.core.parameters import ParameterError
 from clayfem.core.polyline import Polyline
+from clayfem.fem.mesh.geometry import integrate_mesh
 from clayfem.fem.mesh.mesh import Mesh
 from clayfem.fem.mesh.shapes import along_side
 from clayfem.inputs.generator.coarse_mesh import CoarseMesh
@@ -19,6 +21,22 @@ from clayfem.inputs.schema.key_types import polyline
 
 def generate_mesh(file: RunFile) -> Mesh:
     return _section_mesh(file) if file.is_section else grid_mesh(file)
+
+
+def check_same_fills(file: RunFile, mesh: Mesh) -> None:
+    """A fill takes what is empty when it is placed, so a new stage may need another mesh."""
+    section = CrossSection(file)
+    cells, holders = section.trapezoids()
+    areas = cells.widths * (cells.top - cells.bottom).mean(axis=1)
+    meshed = integrate_mesh(mesh, axisymmetric=False).volumes
+    for fill in file.fill:
+        area = areas @ holders[cells.kinds, section.names.index(fill.name)]
+        if abs(area - meshed[mesh.regions[fill.name]].sum()) > 10 * mesh.round_off * mesh.extent[0]:
+            raise ParameterError(
+                f"fill.{fill.name}",
+                "the stages now leave it another space to fill than in the run that is resumed. "
+                "Undo the change, or run without --resume.",
+            )
 
 
 def _section_mesh(file: RunFile) -> Mesh:

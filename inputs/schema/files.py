@@ -173,7 +173,7 @@ class RunFile(InputFile):
         """Whether the mesh is generated from lines. Level ground by thicknesses gets a grid."""
         lines = [x.bottom for x in self.layer] + [x.top for x in self.fill]
         drawn = [self.mesh.r, self.mesh.surface, *lines, *(x.polygon for x in self.zone)]
-        return self.mesh.file is None and any(drawn)
+        return self.mesh.file is None and (any(drawn) or len(self.water.table or ()) > 1)
 
 
 class TestTable(StressHistory):

@@ -63,6 +63,8 @@ class FieldPlace(_Part):
     r: Point
     z: Point
     spacing: float
+    tips: list[Point] = []  # these two where they may slope
+    heads: list[Point] = []
 
 
 class StagePlan(_Part):
@@ -110,6 +112,7 @@ class InitialGround(_Part):
     soils: dict[str, LayerSoil] = {}  # by layer
     water_unit_weight: float = 9.81
     surcharge: float = 0.0
+    loaded: Point | None = None  # in a section, the range of r that is loaded, filled or dug
 
 
 class StressPath(_Part):

@@ -43,7 +43,13 @@ def ground_of(discretization: Discretization) -> InitialGround:
             for drain in problem.drains
         },
         drain_fields={
-            field.name: FieldPlace(r=field.r, z=field.z, spacing=2 * field.cell_radius)
+            field.name: FieldPlace(
+                r=field.r,
+                z=field.z,
+                spacing=2 * field.cell_radius,
+                tips=_points(problem, field.tips),
+                heads=_points(problem, field.heads),
+            )
             for field in problem.drain_fields
         },
         stages=[_plan(problem, begun, centre) for begun in range(len(problem.stages) + 1)],
@@ -60,6 +66,7 @@ def ground_of(discretization: Discretization) -> InitialGround:
         output_times=list(problem.output_times),
         centre=centre,
         edge=edge,
+        loaded=_loaded_range(problem) if problem.is_section else None,
         at_rest={
             name: values.tolist() for name, values in _at_rest(discretization, centre).items()
         },
@@ -100,9 +107,43 @@ def lines_of_interest(problem: Problem) -> tuple[float, float]:
         # The inner face may be a drain, which has no pressure to show.
         return (inner + outer) / 2, outer
     start, end = max(partial, key=lambda span: span[1] - span[0])
+    if problem.is_section:
+        return _lines_in_section(problem, start, end)
     if start <= inner + mesh.round_off and not (problem.axisymmetric and inner > 0):
         return inner, end
     return (start + end) / 2, end if end < outer - mesh.round_off else start
+
+
+def _lines_in_section(problem: Problem, start: float, end: float) -> tuple[float, float]:
+    """Earthworks have their middle where they are thickest, and their edge at the nearer toe."""
+    mesh, r = problem.mesh, np.linspace(start, end, 401)
+    weights = np.ones_like(r)
+    placed = [number for stage in problem.stages for number in stage.place]
+    moved = placed or [number for stage in problem.stages for number in stage.remove]
+    if (is_moved := np.isin(problem.layer_of_element, moved)).any():
+        bottom, top = mesh.envelopes(is_moved)
+        if top.r[0] <= start + mesh.round_off and end - mesh.round_off <= top.r[-1]:
+            covered = np.sort(mesh.nodes[mesh.cells[is_moved], 0], axis=1)[:, [0, -1]]
+            is_covered = ((covered[:, :1] <= r) & (r <= covered[:, 1:])).any(axis=0)
+            thickness = (top.at(r) - bottom.at(r)) * is_covered
+            weights = np.maximum(thickness - 0.75 * thickness.max(), 0)
+    inner, outer = mesh.nodes[:, 0].min(), mesh.nodes[:, 0].max()
+    # What reaches a side of the model is a half, unless that side is the wall of a well.
+    if start <= inner + mesh.round_off and weights[0] and not (problem.axisymmetric and inner > 0):
+        return start, end
+    if end >= outer - mesh.round_off and weights[-1] and not problem.axisymmetric:
+        return end, start
+    centre = float(weights @ r / weights.sum())
+    if not np.interp(centre, r, weights):  # between two heaps
+        centre = float(r[weights.argmax()])
+    edges = [x for x in (end, start) if inner + mesh.round_off < x < outer - mesh.round_off]
+    return round(centre, 9), min(edges, key=lambda x: round(abs(x - centre), 6))
+
+
+def _loaded_range(problem: Problem) -> tuple[float, float]:
+    fields = [field.r for field in problem.drain_fields]
+    r = np.concatenate([*loaded_places(problem), *fields] or [problem.mesh.nodes[:, 0]])
+    return float(r.min()), float(r.max())
 
 
 def _plan(problem: Problem, begun: int, centre: float) -> StagePlan:
@@ -164,6 +205,8 @@ def _at_rest(discretization: Discretization, r: float) -> dict[str, Floats]:
     problem, mesh = discretization.problem, discretization.mesh
     present = np.flatnonzero(~problem.is_fill)
     levels = mesh.nodes[mesh.cells[present], 1]
+    if problem.is_section:
+        levels = np.array([line.at(r) for line in mesh.envelopes(~problem.is_fill)])
     z = np.linspace(levels.max(), levels.min(), 161)
     line = np.column_stack([np.full_like(z, r), z])
     elements, shapes = Patch(mesh.nodes, mesh.cells[present]).locate(line)

@@ -24,7 +24,8 @@ class History:
         self._discretization = discretization
         recovery = Recovery(discretization)
         self._gauges = [
-            _ProbeReader(discretization, recovery, probe) for probe in discretization.problem.probes
+            [_ProbeReader(discretization, recovery, one) for one in (probe, *probe.successors)]
+            for probe in discretization.problem.probes
         ]
 
     def row(self, state: State) -> Row:
@@ -37,8 +38,10 @@ class History:
             row[f"{load.name}.pressure_kPa"] = float(pressure) + 0.0
             row[f"{load.name}.settlement_m"] = float(settlement) + 0.0
         water = discretization.water(state)
-        for gauge in self._gauges:
-            row |= gauge.read(state, water)
+        for probe, gauges in zip(problem.probes, self._gauges, strict=True):
+            row |= gauges[problem.holder(probe, state.absent) if probe.successors else 0].read(
+                state, water
+            )
         return row
 
 

@@ -59,8 +59,8 @@ class Patch:
 
     @cached_property
     def rim(self) -> Ints:
-        """The edges of one element alone, which lies to their left."""
-        return np.asarray(self.edges[self._edges[1] == 1])
+        """The edges with elements to their left alone."""
+        return np.asarray(self.edges[self._edges[1]])
 
     @cached_property
     def surface(self) -> Ints:
@@ -125,11 +125,12 @@ class Patch:
         return elements, weights
 
     @cached_property
-    def _edges(self) -> tuple[Ints, Ints]:
+    def _edges(self) -> tuple[Ints, Mask]:
         sides = self.cells[:, SIDES[:, [0, 2, 1]]].reshape(-1, 3)
         sides = sides[sides[:, 0] != sides[:, 2]]
-        _, first, uses = np.unique(sides[:, 1], return_index=True, return_counts=True)
-        return sides[first], uses
+        _, first, edge = np.unique(sides[:, 1], return_index=True, return_inverse=True)
+        # Dug ground and the fill that replaces it lie on the same side of their edges.
+        return sides[first], np.bincount(edge, sides[:, 0] != sides[first[edge], 0]) == 0
 
 
 @dataclass(frozen=True)

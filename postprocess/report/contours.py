@@ -84,9 +84,14 @@ class Contours:
         )
         self.shadings = dict(zip(QUANTITIES, shadings, strict=True))
         (inner, _), (outer, _), depth = *run.bounds, np.ptp(run.bounds[:, 1])
-        self._right = min(outer, max(inner + 2.4 * depth, run.ground.edge + 1.5 * depth))
-        self._right = outer if outer - inner < 1.2 * (self._right - inner) else self._right
-        self._extent = np.array([self._right - inner, depth])
+        start, end = run.ground.loaded or (inner, run.ground.edge)
+        self._left = max(inner, start - 1.5 * depth)
+        self._left = inner if self._left - inner < 0.2 * (end - self._left) else self._left
+        self._right = min(outer, max(self._left + 2.4 * depth, end + 1.5 * depth))
+        self._right = (
+            outer if outer - self._right < 0.2 * (self._right - self._left) else self._right
+        )
+        self._extent = np.array([self._right - self._left, depth])
         self._moved = np.max(movements, axis=0)
         room = 0.07 * (self._extent if is_slender(run) else self._extent.min())
         self.magnification = _round_down(float((room / (self._moved + 1e-6 * room)).min()))
@@ -94,12 +99,12 @@ class Contours:
     def frame(self, title: str) -> Chart:
         """The empty axes that the ground is drawn in."""
         run = self._run
-        (inner, bottom), (outer, top) = run.bounds
+        (_, bottom), (outer, top) = run.bounds
         across, up = np.minimum(self.magnification * self._moved, 0.1 * self._extent)
         size, is_free = run.units.length.size, run.ground.edge == outer or not run.ground.fixed_r
         return Chart(
             title,
-            run.r_axis((inner / size, (self._right + is_free * across) / size)),
+            run.r_axis((self._left / size, (self._right + is_free * across) / size)),
             run.z_axis((bottom / size, (top + 0.5 * up + 0.02 * self._extent[1]) / size)),
             [],
             to_scale=not is_slender(run) and self._extent[1] < 1.5 * self._extent[0],
@@ -115,10 +120,9 @@ class Contours:
         times = f"{self.magnification:g} times their size"
         parts = [f"Displacements are drawn {times if self.magnification > 1 else 'at their size'}."]
         parts.append("The scales are the same at all times; the end colours take any value beyond.")
-        if self._right < self._run.bounds[1, 0]:
-            parts.append(
-                f"Ground beyond r = {self._run.units.length.text(self._right)} is not shown."
-            )
+        cuts = [r for r in (self._left, self._right) if r not in self._run.bounds[:, 0]]
+        if beyond := " and ".join(f"r = {self._run.units.length.text(r)}" for r in cuts):
+            parts.append(f"Ground beyond {beyond} is not shown.")
         if not self.frame("").to_scale:
             parts.append("The section is drawn wider than it is.")
         return " ".join(parts)

@@ -110,7 +110,7 @@ class _Drawing:
         self.mark_size = 0.045 * shown * ([0.5, 1] if is_slender(run) else 1)
 
     def layers(self) -> Iterator[Mark]:
-        ground = self._ground
+        ground, outlines = self._ground, []
         for index, (name, elements) in enumerate(ground.layers.items()):
             x, y = self._outline(elements)
             colours = _FILLS if index + 1 in ground.fills else _SOILS
@@ -120,9 +120,9 @@ class _Drawing:
             )
             colour, label = colours[index % len(colours)], name + ", later removed" * is_removed
             yield Area(label, x, y, colour=colour, opacity=0.45 if is_removed else 1)
-            yield Line(
-                "", x, y, colour=_OUTLINE, width=0.9, style="dashed" if is_removed else "solid"
-            )
+            line = Line("", x, y, colour=_OUTLINE, width=0.9)
+            outlines.append(replace(line, style="dashed") if is_removed else line)
+        yield from outlines  # last, since fill may cover what is dug
 
     def changes(self, before: StagePlan, stage: StagePlan) -> Iterator[Mark]:
         for number, (name, elements) in enumerate(self._ground.layers.items(), 1):
@@ -157,7 +157,11 @@ class _Drawing:
         for name, field in self._ground.drain_fields.items():
             count = int(np.clip(np.ptp(field.r) / field.spacing, 1, _MOST_DRAINS))
             places = field.r[0] + np.ptp(field.r) * (np.arange(count) + 0.5) / count
-            lines = [np.column_stack([[r, r], field.z]) / self._size for r in places]
+            ends = [
+                np.interp(places, *np.transpose(line or [(0.0, level)]))
+                for line, level in zip((field.tips, field.heads), field.z, strict=True)
+            ]
+            lines = np.stack([np.column_stack([places, z]) for z in ends], axis=1) / self._size
             if name not in closed:
                 yield Line(name, *polylines(lines), colour=_DRAIN, width=1.1)
         edges = self._run.patch.edges

@@ -68,6 +68,10 @@ class _Profiles:
         self._level = (ground.surface + bottom) / 2
         if ground.edge < outer:
             self._level = max(self._level, ground.surface - (ground.edge - inner) / 2)
+        if ground.loaded:  # In a section, the ground under the middle of the loading counts.
+            top, base = ground.at_rest["z"][0], ground.at_rest["z"][-1]
+            self._z = np.union1d(self._z, [top, base])
+            self._level = max((top + base) / 2, top - abs(ground.edge - ground.centre) / 2)
         self._edge = ground.edge if ground.edge < outer else (inner + outer) / 2
         self._down = self._along(ground.centre, self._z)
         self._moved = max(np.abs(m.snapshot.point_arrays["displacement"]).max() for m in shown)
@@ -115,7 +119,12 @@ class _Profiles:
         if _largest(movements) <= 1e-4 * self._moved + 1e-12:
             return None
         units = self._units
-        x = Axis("Outward movement", units.settlement.unit, includes_zero=True)
+        way = "Outward movement" if self._edge > self._run.ground.centre else "Movement along r"
+        x = Axis(
+            way if self._run.ground.loaded else "Outward movement",
+            units.settlement.unit,
+            includes_zero=True,
+        )
         title = f"Lateral movement at r = {units.length.text(self._edge)}"
         return Chart(title, x, self._run.z_axis(), self._upright(movements, units.settlement.size))
 

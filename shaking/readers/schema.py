@@ -120,7 +120,7 @@ class ShakenLayerTable(InputTable):
 
 class StateTable(InputTable):
     name: Name = Field(description="what the report calls it")
-    radius: Depth | None = Field(
+    radius: Length | None = Field(
         default=None, description="by default, the middle of the widest load"
     )
     time: Duration | None = Field(
