@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from clayfem.core.arrays import Floats
+from clayfem.core.arrays import Floats, Mask
 from clayfem.models.law import SoilLaw
 
 Shearing = Literal["compression", "simple shear", "extension"]
@@ -37,26 +37,41 @@ def undrained_strength(
     on the horizontal plane in simple shear. It is infinite where the soil never fails, as when it
     is elastic or dilates without end. `strain_rate` is that of the test's own strain, per second.
     """
-    if law.linear:
-        return np.full(len(stress), np.inf)
-    driven, measured = np.array(SHEARINGS[shearing], dtype=float)
+    return _peak(law, stress, state, [shearing] * len(stress), strain_rate)
 
-    def sheared(start: tuple[Floats, Floats], step: float) -> tuple[Floats, Floats]:
-        end = law.update(*start, np.tile(step * driven, (len(start[0]), 1)), step / strain_rate)
-        return end.stress, end.state
+
+def undrained_strengths(law: SoilLaw, stress: Floats, state: Floats) -> Floats:
+    """(3, points): in each of the SHEARINGS, and all in one pass."""
+    shearings = [shearing for shearing in SHEARINGS for _ in stress]
+    stress, state = (np.tile(own, (len(SHEARINGS), 1)) for own in (stress, state))
+    return _peak(law, stress, state, shearings, STRAIN_RATE).reshape(len(SHEARINGS), -1)
+
+
+def _peak(
+    law: SoilLaw, stress: Floats, state: Floats, shearings: list[Shearing], strain_rate: float
+) -> Floats:
+    if law.linear or not shearings:
+        return np.full(len(stress), np.inf)
+    driven, measured = np.array([SHEARINGS[one] for one in shearings], float).swapaxes(0, 1)
+
+    def sheared(
+        start: tuple[Floats, Floats], step: float, points: Mask | slice = slice(None)
+    ) -> tuple[tuple[Floats, Floats], Floats]:
+        end = law.update(*start, step * driven[points], step / strain_rate)
+        return (end.stress, end.state), (end.stress * measured[points]).sum(axis=1)
 
     before = now = stress, state
-    peak, shear, last = np.tile(stress @ measured, (3, 1))
+    peak, shear, last = np.tile((stress * measured).sum(axis=1), (3, 1))
     steps = np.diff(STRAINS, prepend=0).tolist()
     for earlier, step in pairwise([0.0, *steps]):
-        after = sheared(now, step)
-        last, shear = shear, after[0] @ measured
+        last = shear
+        after, shear = sheared(now, step)
         # A sharp peak lies within the last two steps, and they are taken again in small parts.
         if (passed := (last == peak) & (shear < last - 1e-4 * np.abs(last))).any():
             again = before[0][passed], before[1][passed]
             for _ in range(PEAK_STEPS):
-                again = sheared(again, (earlier + step) / PEAK_STEPS)
-                peak[passed] = np.maximum(peak[passed], again[0] @ measured)
+                again, between = sheared(again, (earlier + step) / PEAK_STEPS, passed)
+                peak[passed] = np.maximum(peak[passed], between)
         before, now, peak = now, after, np.maximum(peak, shear)
     rising = shear - last > STILL_RISING * np.log(STRAINS[-1] / STRAINS[-2]) * peak
     # Soil with no strength at all has only round-off for a stress.

@@ -21,6 +21,7 @@ from clayfem.postprocess.files.checkpoint import CHECKPOINT
 from clayfem.postprocess.files.folder import OutputFolder
 from clayfem.postprocess.files.output import AS_RUN, Output, output_folder
 from clayfem.postprocess.files.vtu import writer_is_ready
+from clayfem.postprocess.hand_check.tables import HAND_CHECK
 from clayfem.postprocess.page import REPORT
 from clayfem.postprocess.results import HISTORY, Results
 
@@ -72,7 +73,7 @@ def run_case(
     checkpoint: Checkpoint | None = None,
 ) -> Results:
     file, as_run = case.file, input_as_run(case) if output is not None else {}
-    names = [HISTORY, field_files.INDEX, PICTURE, REPORT, CHECKPOINT, *as_run]
+    names = [HISTORY, field_files.INDEX, PICTURE, REPORT, CHECKPOINT, HAND_CHECK, *as_run]
     so_far = partial(fingerprint, file, case.problem) if file.output.checkpoint else None
     with output_folder(output, names, amend=bool(checkpoint)) as folder:
         recording = Recording(

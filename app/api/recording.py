@@ -17,6 +17,8 @@ from clayfem.postprocess.files.field_files import FieldFiles
 from clayfem.postprocess.files.folder import UNFINISHED, OutputFolder
 from clayfem.postprocess.files.record import RECORD, RunRecord, Setup
 from clayfem.postprocess.frames import Frame
+from clayfem.postprocess.hand_check.comparison import after_run, hand_warnings
+from clayfem.postprocess.hand_check.tables import HAND_CHECK, hand_summary, sublayers_csv
 from clayfem.postprocess.quantities.answers import Answers
 from clayfem.postprocess.quantities.comparison import compare
 from clayfem.postprocess.quantities.fields import Fields, FrameChoice
@@ -152,14 +154,21 @@ class Recording:
         if not len(self._rows):
             self._rows.append(self._history.row(self._state))
         history = self._rows.columns()
-        record = self._store(self._observer.record(self._state, self._answers.curve()))
+        check = after_run(self._discretization, self._state, history, ended=not stop)
+        record = self._store(self._observer.record(self._state, self._answers.curve(), check))
+        if self._folder and (check.sublayers or HAND_CHECK in self._folder.names):
+            self._folder.write_text(HAND_CHECK, sublayers_csv(check))
         comparisons = [compare(history, readings) for readings in self._setup.measured]
         summary = self._summarize(
             stop and stop.text(),
-            [warning for comparison in comparisons for warning in comparison.warnings()],
+            [
+                *(warning for comparison in comparisons for warning in comparison.warnings()),
+                *hand_warnings(self._discretization.problem, check),
+            ],
             stop=stop and stop.summary(),
             answers=self._answers.summary(history),
             late_loads=late_loads(self._discretization.problem, history),
+            hand_check=hand_summary(check),
             measured={one.readings.name: one.summary() for one in comparisons},
         )
         path = self._folder.path if self._folder else None

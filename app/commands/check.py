@@ -1,5 +1,6 @@
 """`clayfem check`."""
 
+import textwrap
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,6 +11,7 @@ from clayfem.commands.terminal import compile_notice, print_table, warn
 
 if TYPE_CHECKING:
     from clayfem.fem.mesh.mesh import Mesh
+    from clayfem.postprocess.files.record import HandCheck
 
 
 def add_to(commands: shared.Commands) -> None:
@@ -26,6 +28,7 @@ def execute(options: Namespace) -> None:
     from clayfem.api.description import describe
     from clayfem.api.mesh_survey import is_mesh, mesh_alone, mesh_of_refused
     from clayfem.core.errors import InputError
+    from clayfem.postprocess.hand_check.comparison import before_run, hand_warnings
 
     if is_mesh(options.file):
         _show_mesh(mesh_alone(options.file), options.output, options.file.name)
@@ -42,9 +45,31 @@ def execute(options: Namespace) -> None:
     title = case.file.title or options.file.name
     print(f"{title}\n")
     _print_tables(describe(case))
-    _show_mesh(case.problem.mesh, options.output, title, case.warnings)
-    warn(case.warnings)
+    check = before_run(case.discretization)
+    _print_hand_check(check)
+    warnings = [*case.warnings, *hand_warnings(case.problem, check)]
+    _show_mesh(case.problem.mesh, options.output, title, warnings)
+    warn(warnings)
     print(f"{options.file} is ready to run.")
+
+
+def _print_hand_check(check: "HandCheck") -> None:
+    from clayfem.postprocess.hand_check import tables
+
+    if check.strengths:
+        print("Undrained strength")
+        print_table(tables.strength_rows(check))
+        _print_lines([tables.STRENGTH_NOTE])
+    print("Hand check")
+    if check.sublayers:
+        print_table(tables.sublayer_rows(check))
+    _print_lines([*tables.method(check) * bool(check.sublayers), *tables.findings(check)])
+
+
+def _print_lines(lines: Sequence[str]) -> None:
+    for line in lines:
+        print(textwrap.fill(line, 100, initial_indent="  ", subsequent_indent="  "))
+    print()
 
 
 def _show_mesh(

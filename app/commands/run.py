@@ -59,6 +59,9 @@ def _progress(problem: "Problem", state: "State") -> tuple[float, str]:
 def _print_closing_lines(problem: "Problem", results: "Results", output: Path) -> None:
     import numpy as np
 
+    from clayfem.postprocess.hand_check.tables import findings
+    from clayfem.postprocess.results import record_of
+
     history, summary = results.history, results.summary
     times = history["time_s"]
     rows = []
@@ -89,6 +92,8 @@ def _print_closing_lines(problem: "Problem", results: "Results", output: Path) -
     ending = "At" if summary["status"] == "completed" else "Stopped early, at"
     print(f"{ending} {time_text(times[-1])}{':' if rows else '.'}")
     print_table(rows)
+    if check := record_of(results).hand_check:
+        print(*findings(check), sep="\n")
     print(
         f"{summary['steps']} steps with {summary['unknowns']:,} unknowns in "
         f"{summary['wall_s']:.1f} s. Forces balance to {summary['force_balance']:.0e}, "

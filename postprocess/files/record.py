@@ -4,8 +4,10 @@ Values are in m, s and kPa. A key that is added later needs a default, so that o
 These classes define the format: a field that is renamed keeps its stored name as an alias.
 """
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
+from clayfem.core.arrays import Floats
 from clayfem.postprocess.scales import Scale
 
 RECORD = "record.json"
@@ -127,6 +129,61 @@ class Contact(_Part):
     pressures: dict[int, list[float]]
 
 
+class Sublayer(_Part):
+    """A row of the oedometer method. Stresses are vertical and effective, at its middle."""
+
+    layer: str
+    top_m: float
+    bottom_m: float
+    initial_kPa: float
+    yield_kPa: float | None = None
+    greatest_kPa: float
+    final_kPa: float
+    attraction_kPa: float | None = None
+    compression_ratio: float | None = None
+    recompression_ratio: float | None = None
+    creep_ratio: float | None = None
+    modulus_kPa: float | None = None  # constrained
+    settlement_m: float
+    creep_m: float
+    creep_without_load_m: float
+    final_load_alone_m: float  # the settlement, had no greater load gone before
+
+
+class Strength(_Part):
+    """The undrained strengths of a point at rest."""
+
+    layer: str
+    z_m: float
+    initial_kPa: float
+    compression_kPa: float
+    simple_shear_kPa: float
+    extension_kPa: float
+
+
+class Computed(_Part):
+    """What a run found on the line of its hand check."""
+
+    settlement_m: float
+    sideways_flow_m: float
+    consolidated: bool
+
+
+class HandCheck(_Part):
+    reason: str | None = None  # why the method does not apply
+    r_m: float | None = None
+    time_s: float = 0.0  # up to which creep counts
+    sublayers: list[Sublayer] = []
+    strengths: list[Strength] = []
+    computed: Computed | None = None
+
+    def column(self, name: str) -> Floats:
+        return np.array([getattr(one, name) for one in self.sublayers], float)
+
+    def total(self, name: str) -> float:
+        return float(self.column(name).sum())
+
+
 class RunRecord(_Part):
     format: int = RECORD_FORMAT
     setup: Setup
@@ -136,3 +193,4 @@ class RunRecord(_Part):
     settlement: list[float] = []  # at each step, where the surface settles most
     stress_paths: dict[str, StressPath] = {}
     contacts: dict[str, Contact] = {}
+    hand_check: HandCheck | None = None

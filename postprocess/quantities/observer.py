@@ -10,7 +10,7 @@ from clayfem.fem.discretization import Discretization
 from clayfem.fem.mesh.shapes import POINTS
 from clayfem.fem.problem import Probe
 from clayfem.fem.state import State
-from clayfem.postprocess.files.record import Contact, Point, RunRecord, Setup, StressPath
+from clayfem.postprocess.files.record import Contact, HandCheck, Point, RunRecord, Setup, StressPath
 from clayfem.postprocess.quantities.contact import ContactGauge
 from clayfem.postprocess.quantities.ground import ground_of
 from clayfem.postprocess.quantities.recovery import Recovery
@@ -46,7 +46,12 @@ class Observer:
         self._interval_ends = stored["interval_ends"]
         self._contacts = dict(zip(self._plates, map(dict, stored["contacts"]), strict=True))
 
-    def record(self, last: State | None = None, settlement: Sequence[float] = ()) -> RunRecord:
+    def record(
+        self,
+        last: State | None = None,
+        settlement: Sequence[float] = (),
+        hand_check: HandCheck | None = None,
+    ) -> RunRecord:
         """The record up to the state `last`, or else the part that is known at the start."""
         if last is None:
             return self._start
@@ -55,6 +60,7 @@ class Observer:
             ground=self._start.ground,
             segment_ends=self._interval_ends,
             settlement=list(settlement),
+            hand_check=hand_check,
             stress_paths={name: path.up_to(last) for name, path in self._paths.items()},
             contacts={
                 name: Contact(r=gauge.r.tolist(), pressures=self._contacts[name])

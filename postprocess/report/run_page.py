@@ -4,6 +4,7 @@ from clayfem.postprocess.page import Block, HtmlTable, Listing, Page, Section, S
 from clayfem.postprocess.report import findings
 from clayfem.postprocess.report.contour_html import SCRIPT, contour_block
 from clayfem.postprocess.report.drawing import initial_stress_chart, model_chart, stage_charts
+from clayfem.postprocess.report.hand_section import hand_answers, hand_blocks
 from clayfem.postprocess.report.profiles import moments, profile_charts
 from clayfem.postprocess.report.stress_paths import stress_path_charts
 from clayfem.postprocess.report.time_charts import load_settlement, time_charts, time_scales
@@ -15,7 +16,7 @@ _NO_FIELDS = "This run kept no fields, so it has no profiles or contours. Set ou
 
 def run_page(run: RunView) -> Page:
     setup = run.record.setup
-    gauges = findings.gauge_rows(run)
+    answers, gauges = findings.answers(run), findings.gauge_rows(run)
     profiles: list[Block] = [*profile_charts(run, moments(run)).values()] or [_NO_FIELDS]
     geometry = "Axisymmetric" if run.ground.axisymmetric else "Plane-strain"
     return Page(
@@ -23,12 +24,13 @@ def run_page(run: RunView) -> Page:
         subtitle=f"{geometry} consolidation analysis by Biot finite elements. "
         "Settlement and compression are positive.",
         stopped=run.summary["reason"],
-        answers=findings.answers(run),
+        answers=[*answers[:1], *hand_answers(run), *answers[1:]],
         warnings=run.summary["warnings"],
         sections=[
             Section("Model", _model(run)),
             Section("Construction", [*stage_charts(run).values()]),
             Section("Materials", [*_tables(run, of_materials=True)]),
+            Section("Hand check", hand_blocks(run)),
             Section("In time", _in_time(run)),
             Section(
                 "Measurements",

@@ -5,7 +5,7 @@ import pytest
 
 from clayfem.core.profile import Profile
 from clayfem.models.clay.void_profile import VoidProfile
-from clayfem.models.strength import SHEARINGS, STRAIN_RATE, undrained_strength
+from clayfem.models.strength import STRAIN_RATE, undrained_strength, undrained_strengths
 
 from .samples import CAM_CLAY, CREEP, SAMPLES, STIFF, TAMURA, at_rest, make
 
@@ -15,13 +15,13 @@ PLASTIC = 1 - 0.011 / 0.099
 
 
 def strengths(law, **start):
-    return [undrained_strength(law, *at_rest(law, **start), shearing) for shearing in SHEARINGS]
+    return undrained_strengths(law, *at_rest(law, **start))
 
 
 def test_sekiguchi_ohta_has_its_closed_forms():
     found = strengths(make("sekiguchi-ohta", TAMURA), vertical=VERTICAL, ocr=OCR, k0=0.5)
     expected = np.outer([0.329513, 0.249148, 0.141287], VERTICAL * OCR**PLASTIC)
-    assert np.array(found) == pytest.approx(expected, rel=1e-4)
+    assert found == pytest.approx(expected, rel=1e-4)
 
 
 def test_peat_reaches_its_critical_state():
