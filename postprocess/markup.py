@@ -15,7 +15,7 @@ def tag(name: str, /, *children: str, **attributes: object) -> Markup:
         for key, value in attributes.items()
         if value is not None
     )
-    if name in ("input", "link", "meta"):
+    if name in ("img", "input", "link", "meta"):
         return Markup(f"<{name}{listed}>")
     return Markup(f"<{name}{listed}>{joined(*children)}</{name}>")
 

@@ -101,6 +101,15 @@ class Results:
         """
         return sample_line(frames_of(self, required=True), start, end, time, points)
 
+    def _repr_html_(self) -> str:
+        """What Jupyter shows."""
+        from clayfem.postprocess.notebook import notebook_html
+
+        return notebook_html(self.summary, self._tables())
+
+    def _tables(self) -> dict[str, Mapping[str, NDArray[Any]]]:
+        return {"history": self.history}
+
     def __repr__(self) -> str:
         steps = f", {self.summary['steps']} steps" if "steps" in self.summary else ""
         return f"<Results: {self.summary['status']}{steps}>"

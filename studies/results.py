@@ -1,5 +1,6 @@
 """What a fit or a sweep gives back."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,9 @@ class StudyResults(Results):
     ) -> None:
         super().__init__(history, summary, folder=folder)
         self.table = table
+
+    def _tables(self) -> dict[str, Mapping[str, NDArray[Any]]]:
+        return {"table": self.table, "history": self.history}
 
     def __repr__(self) -> str:
         return f"<StudyResults: {self.summary['status']}, {self.summary.get('runs', 0)} runs>"

@@ -1,8 +1,11 @@
 """The regions and boundaries of a mesh: listed and drawn, even where its input file is refused."""
 
 import io
-from collections.abc import Mapping, Sequence
+import json
+import os
+from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from clayfem.core.arrays import Ints
@@ -16,10 +19,12 @@ from clayfem.inputs.text.document import read_document
 from clayfem.inputs.text.units import convert
 from clayfem.postprocess.charts.figure import chart_figure, save_figure
 from clayfem.postprocess.charts.mesh import mesh_chart
+from clayfem.postprocess.files.folder import SUMMARY
 from clayfem.postprocess.files.output import add_files
+from clayfem.postprocess.page import REPORT, Page, Section
 from clayfem.postprocess.results import summary_head
 
-PICTURE = "mesh.png"
+PICTURE, BESIDE_RESULTS = "mesh.png", "check.html"
 
 
 def is_mesh(path: Path) -> bool:
@@ -69,18 +74,35 @@ def survey(mesh: Mesh) -> dict[str, list[list[str]]]:
     }
 
 
-def write_survey(
-    mesh: Mesh, output: Path, title: str, warnings: Sequence[str], fault: str | None
-) -> None:
-    picture = io.BytesIO()
-    cautions = save_figure(chart_figure(mesh_chart(title, mesh, *_groups(mesh))), picture, "png")
+def write_survey(mesh: Mesh, output: Path, page: Page, findings: Mapping[str, object]) -> Path:
+    """Writes the picture, and the page with that picture last. Returns the page's path."""
+    picture, chart = io.BytesIO(), mesh_chart(page.title, mesh, *_groups(mesh))
+    cautions = save_figure(chart_figure(chart), picture, "png")
+    groups = Section("Regions and boundaries", [replace(chart, title="")])
+    html, name = replace(page, sections=[*page.sections, groups]).html(), _page_name(output)
     found = {
         "elements": len(mesh.cells),
         "regions": {name: len(own) for name, own in mesh.regions.items()},
         "boundaries": {name: len(own) for name, own in named_boundaries(mesh).items() if len(own)},
-        "warnings": [*warnings, *cautions],
+        "warnings": [*page.warnings, *cautions],
+        "page": name,
+        **findings,
     }
-    add_files(output, {PICTURE: picture.getvalue()}, summary_head(title, fault) | found)
+    files = {PICTURE: picture.getvalue(), name: html.encode("utf-8", "backslashreplace")}
+    add_files(output, files, summary_head(page.title, page.stopped) | found)
+    return output / name
+
+
+def _page_name(output: Path) -> str:
+    """A folder that holds anything but a check keeps its report, or the place for one."""
+    with suppress(OSError, ValueError, AttributeError):
+        if json.loads((output / SUMMARY).read_bytes()).get("page") == REPORT:
+            return REPORT
+    return (
+        BESIDE_RESULTS
+        if any(os.path.lexists(output / one) for one in (SUMMARY, REPORT))
+        else REPORT
+    )
 
 
 def _groups(mesh: Mesh) -> tuple[dict[str, Ints], dict[str, Ints]]:

@@ -11,7 +11,9 @@ from clayfem.commands.terminal import compile_notice, print_table, warn
 
 if TYPE_CHECKING:
     from clayfem.fem.mesh.mesh import Mesh
+    from clayfem.inputs.build.case import Case
     from clayfem.postprocess.files.record import HandCheck
+    from clayfem.postprocess.page import Page
 
 
 def add_to(commands: shared.Commands) -> None:
@@ -19,7 +21,7 @@ def add_to(commands: shared.Commands) -> None:
     parser = shared.add_command(commands, "check", job, execute)
     shared.add_input_file(parser)
     parser.add_argument(
-        "-o", "--output", type=Path, metavar="DIR", help="draw the regions and boundaries there"
+        "-o", "--output", type=Path, metavar="DIR", help="draw the section and its mesh there"
     )
 
 
@@ -29,9 +31,11 @@ def execute(options: Namespace) -> None:
     from clayfem.api.mesh_survey import is_mesh, mesh_alone, mesh_of_refused
     from clayfem.core.errors import InputError
     from clayfem.postprocess.hand_check.comparison import before_run, hand_warnings
+    from clayfem.postprocess.hand_check.tables import hand_summary
+    from clayfem.postprocess.page import Page
 
     if is_mesh(options.file):
-        _show_mesh(mesh_alone(options.file), options.output, options.file.name)
+        _show_mesh(mesh_alone(options.file), options.output, Page(options.file.name))
         return
     overrides = shared.overrides_of(options)
     try:
@@ -40,7 +44,7 @@ def execute(options: Namespace) -> None:
     except InputError as error:
         # The names that would mend the file are in the mesh.
         if mesh := mesh_of_refused(options.file, overrides):
-            _show_mesh(mesh, options.output, options.file.name, fault=str(error))
+            _show_mesh(mesh, options.output, Page(options.file.name, stopped=str(error)))
         raise
     title = case.file.title or options.file.name
     print(f"{title}\n")
@@ -48,7 +52,8 @@ def execute(options: Namespace) -> None:
     check = before_run(case.discretization)
     _print_hand_check(check)
     warnings = [*case.warnings, *hand_warnings(case.problem, check)]
-    _show_mesh(case.problem.mesh, options.output, title, warnings)
+    page = _page(case, title, check, warnings) if options.output else Page(title)
+    _show_mesh(case.problem.mesh, options.output, page, {"hand_check": hand_summary(check)})
     warn(warnings)
     print(f"{options.file} is ready to run.")
 
@@ -73,18 +78,26 @@ def _print_lines(lines: Sequence[str]) -> None:
 
 
 def _show_mesh(
-    mesh: "Mesh",
-    output: Path | None,
-    title: str,
-    warnings: Sequence[str] = (),
-    fault: str | None = None,
+    mesh: "Mesh", output: Path | None, page: "Page", findings: Mapping[str, object] | None = None
 ) -> None:
     from clayfem.api.mesh_survey import PICTURE, survey, write_survey
 
     _print_tables(survey(mesh))
     if output:
-        write_survey(mesh, output, title, warnings, fault)
-    print(f"They are drawn in {output / PICTURE}" if output else "To draw them, add -o DIR.")
+        path = write_survey(mesh, output, page, findings or {})
+        print(f"They are drawn in {output / PICTURE}, and the whole check is in {path}")
+    else:
+        print("To draw them, add -o DIR.")
+
+
+def _page(case: "Case", title: str, check: "HandCheck", warnings: Sequence[str]) -> "Page":
+    from clayfem.api.setup import setup_of
+    from clayfem.postprocess.page import Page
+    from clayfem.postprocess.report.check_page import check_sections
+
+    sections = check_sections(case.discretization, setup_of(case), check)
+    subtitle = "The problem as clayfem reads it. It has not been run."
+    return Page(title, subtitle=subtitle, warnings=warnings, sections=sections)
 
 
 def _print_tables(tables: Mapping[str, Sequence[Sequence[str]]]) -> None:

@@ -159,6 +159,7 @@ class Strength(_Part):
     compression_kPa: float
     simple_shear_kPa: float
     extension_kPa: float
+    given_kPa: float | None = None  # the layer's su
 
 
 class Computed(_Part):

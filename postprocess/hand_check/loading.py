@@ -7,6 +7,7 @@ import numpy as np
 
 from clayfem.core.arrays import Floats, Mask
 from clayfem.fem.discretization import Discretization
+from clayfem.fem.initial.overburden import vertical_stress
 from clayfem.fem.problem import Load, Problem, Stage
 from clayfem.fem.stages.schedule import Schedule
 from clayfem.postprocess.hand_check.boussinesq import SurfacePressure
@@ -49,7 +50,7 @@ def middle_of_loading(problem: Problem) -> float:
 class Loading:
     """The stress at each moment at which the loading changes its course, were the ground drained.
 
-    Each is a sum of parts: the loads, and what each stage leaves of earthworks and pumping.
+    Each is a sum of parts: the loads, and each stage's earthworks and groundwater.
     """
 
     def __init__(self, discretization: Discretization, durations: Sequence[float]) -> None:
@@ -57,13 +58,15 @@ class Loading:
         self._problem = problem = discretization.problem
         self.r = middle_of_loading(problem)
         self._loads = applied_loads(problem)
-        absents = [problem.absent_layers(count + 1) for count in range(len(problem.stages))]
-        self.vertical = Vertical(problem, self.r, self._natural(absents[-1]))
+        self._left = self._natural(problem.absent_layers(len(problem.stages)))
+        self.vertical = Vertical(problem, self.r, self._left)
         self._check()
         self._pressures = [self._of_load(load) for load in self._loads]
-        earthworks = {absent: self._of_earthworks(absent) for absent in dict.fromkeys(absents)}
-        self._pressures += earthworks.values()
-        self._earthworks = [len(self._loads) + list(earthworks).index(one) for one in absents]
+        self._earthworks = []  # for each stage, which of the pressures
+        for count, stage in enumerate(problem.stages, 1):
+            if count == 1 or stage.place or stage.remove or stage.heads:
+                self._pressures.append(self._of_earthworks(count))
+            self._earthworks.append(len(self._pressures) - 1)
         starts = np.cumsum([0.0, *durations])[:-1].tolist()
         # The excess pore pressure at the corners to which each stage tends.
         self.steady = [_steady(discretization, *one) for one in enumerate(starts)]
@@ -77,10 +80,7 @@ class Loading:
                 for one, top in self._pressures
             ]
         )
-        stages = [
-            spread[earthworks] - (self.vertical.sample(steady, z) if steady.any() else 0)
-            for earthworks, steady in zip(self._earthworks, self.steady, strict=True)
-        ]
+        stages = [spread[own] + self._of_water(n, z) for n, own in enumerate(self._earthworks, 1)]
         return np.asarray(self._shares @ np.vstack([spread[: len(self._loads)], stages]))
 
     def _natural(self, absent: frozenset[int]) -> Mask:
@@ -92,7 +92,7 @@ class Loading:
             for name, target in stage.targets.items():
                 if target.is_settlement:
                     raise NotApplicableError(f'the plate "{name}" is pushed to a settlement.')
-        nodes = np.unique(mesh.cells[self._natural(problem.absent_layers(len(problem.stages)))])
+        nodes = np.unique(mesh.cells[self._left])
         r = mesh.nodes[nodes, 0]
         at_side = np.minimum(r - r.min(), r.max() - r) <= mesh.round_off
         at_side &= (r > mesh.round_off) | (not problem.axisymmetric)
@@ -122,26 +122,32 @@ class Loading:
             np.interp(self.r, *nearest.T)
         )
 
-    def _of_earthworks(self, absent: frozenset[int]) -> tuple[SurfacePressure, float]:
+    def _of_earthworks(self, stages: int) -> tuple[SurfacePressure, float]:
         """The effective weight placed, less that dug away, on the natural ground that is left."""
-        problem, mesh, water = self._problem, self._problem.mesh, self._problem.water
-        changed = sorted(absent ^ problem.absent_layers(0))
-        outlines = [mesh.outline(problem.layer_of_element == number) for number in changed]
-        r = np.concatenate([np.empty(0), *(mesh.nodes[mesh.sides[s], 0].ravel() for s in outlines)])
+        problem, mesh = self._problem, self._problem.mesh
+        absent, water = problem.absent_layers(stages), problem.water_after(stages)
+        is_changed = problem.present_elements(absent) == problem.is_fill
+        r = mesh.nodes[mesh.sides[mesh.outline(is_changed)], 0].ravel()
         edges, middles = self._strips(
-            np.r_[r, np.linspace(r.min(), r.max(), _STRIPS) if len(r) else r]
+            np.r_[r, np.linspace(r.min(), r.max(), _STRIPS)] if len(r) else r
         )
-        weight, is_dug = np.zeros(len(middles)), np.zeros(len(middles), bool)
-        for number, outline in zip(changed, outlines, strict=True):
-            layer = problem.layers[number]
-            line, _, nodes, shares = crossings(mesh, outline, middles)
-            points = np.einsum("ca,cai->ci", shares, mesh.nodes[nodes])
-            above_table = water.effective_weight(layer, points) * (points[:, 1] - water.table)
-            facing = -np.sign(np.diff(mesh.nodes[nodes, 0]))[:, 0]
-            np.add.at(weight, line, facing * above_table * (1 if layer.is_fill else -1))
-            is_dug[line] |= not layer.is_fill
+        base = np.column_stack([middles, np.full(len(middles), mesh.nodes[:, 1].min())])
+        weight = vertical_stress(problem, base, absent, water)
+        weight -= vertical_stress(problem, base, water=water)
+        dug = crossings(mesh, mesh.outline(is_changed & ~problem.is_fill), middles)[0]
+        weight[np.unique(dug)] -= problem.surcharge
         top = Vertical(problem, self.r, self._natural(absent)).tops[0]
-        return self._beyond_sides(edges, weight - problem.surcharge * is_dug), float(top)
+        return self._beyond_sides(edges, weight), float(top)
+
+    def _of_water(self, stages: int, z: Floats) -> Floats:
+        """What lower levels add to the effective weight, and steady seepage takes from the water."""
+        problem, steady, added = self._problem, self.steady[stages - 1], np.zeros(len(z))
+        if (water := problem.water_after(stages)) is not problem.water:
+            points = self.vertical.points(z)
+            added += vertical_stress(problem, points, water=water) - vertical_stress(
+                problem, points
+            )
+        return added - self.vertical.sample(steady, z) if steady.any() else added
 
     def _strips(self, r: Floats) -> tuple[Floats, Floats]:
         """The edges that part the model's width at these places, and the middle of each strip."""
@@ -190,7 +196,8 @@ def _load_course(stage: Stage, load: Load, before: float) -> tuple[Floats, Float
 
 def _steady(discretization: Discretization, number: int, start: float) -> Floats:
     problem = discretization.problem
-    if not any(setting.pressure for setting in problem.settings(number + 1)):
+    is_pumped = any(setting.pressure for setting in problem.settings(number + 1))
+    if not (is_pumped or problem.water_after(number + 1).heads):
         return np.zeros(problem.mesh.corner_count)
     state = replace(discretization.initial, absent=problem.absent_layers(number + 1), time=start)
     return Schedule(discretization, number, state).final_pressures()

@@ -45,7 +45,7 @@ def _of_layer(problem: Problem, layer: Layer, vertical: Vertical) -> Iterator[St
     at_rest = vertical_stress(problem, points)
     start = layer.law.start(layer.overburden(at_rest, *points.T), layer.k0)
     found = undrained_strengths(layer.law, *start)
-    for _, z, stress, compression, shear, extension in np.column_stack([points, at_rest, *found]):
+    for r, z, stress, compression, shear, extension in np.column_stack([points, at_rest, *found]):
         yield Strength(
             layer=layer.name,
             z_m=z,
@@ -53,4 +53,5 @@ def _of_layer(problem: Problem, layer: Layer, vertical: Vertical) -> Iterator[St
             compression_kPa=compression,
             simple_shear_kPa=shear,
             extension_kPa=extension,
+            given_kPa=float(layer.su.at(r, z)) if layer.su else None,
         )

@@ -28,6 +28,7 @@ _HEADINGS = {
     "compression_kPa": "compression (kPa)",
     "simple_shear_kPa": "simple shear (kPa)",
     "extension_kPa": "extension (kPa)",
+    "given_kPa": "given su (kPa)",
 }
 STRENGTH_NOTE = (
     "The peak in an undrained test from the vertical effective stress at rest, s0, at a strain of "

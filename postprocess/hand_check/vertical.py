@@ -11,10 +11,7 @@ from clayfem.fem.problem import Layer, Problem
 
 
 def crossings(mesh: Mesh, sides: Ints, r: Floats) -> tuple[Ints, Ints, Ints, Floats]:
-    """Where verticals cross sides: the vertical, the side, two of its nodes, and their weights.
-
-    The nodes are in the side's order, so its element lies below if the first has the larger r.
-    """
+    """Where verticals cross sides: the vertical, the side, two of its nodes, and their weights."""
     halves = mesh.sides[sides][:, [[0, 2], [2, 1]]].reshape(-1, 2)
     start, end = mesh.nodes[halves, 0].T
     line, half = np.nonzero((start <= r[:, None]) != (end <= r[:, None]))

@@ -12,6 +12,7 @@ from clayfem.fem.discretization import Discretization
 from clayfem.fem.state import State
 from clayfem.postprocess.quantities.ground import lines_of_interest, loaded_places
 from clayfem.postprocess.quantities.snapshot import Patch
+from clayfem.postprocess.quantities.trough import GAUGE_SHARE, steepest_slope
 
 # Loading counts as undrained, and consolidation as over, within this share.
 SMALL_SHARE = 0.02
@@ -82,6 +83,8 @@ class Answers:
             "settlement_m": float(final[deepest]),
             "settlement_r_m": float(r[deepest]),
             **self._differential(r, final),
+            **self._slope(r, final),
+            **_to_come(history, curve),
             **self._progress(history, curve),
             **self._peak,
         }
@@ -106,6 +109,14 @@ class Answers:
             "differential_r_m": [float(at[is_end].min()) for is_end in ends],
             "differential_over": "loads" if is_loaded else "surface",
         }
+
+    def _slope(self, r: Floats, final: Floats) -> dict[str, Any]:
+        problem = self._discretization.problem
+        centre, edge = lines_of_interest(problem)
+        depth = np.ptp(problem.mesh.nodes[problem.mesh.cells[~problem.is_fill], 1])
+        gauge = GAUGE_SHARE * min(2 * abs(edge - centre) or np.inf, float(depth))
+        slope, place = steepest_slope(r, final, gauge)
+        return {"steepest_slope": slope, "slope_r_m": place, "slope_length_m": gauge}
 
     def _progress(self, history: Mapping[str, NDArray[Any]], curve: Floats) -> dict[str, Any]:
         times = history["time_s"]
@@ -136,6 +147,24 @@ class Answers:
             "t90_s": _time_to(0.9, times[is_timed], degree[is_timed]),
             "consolidated": bool(is_over),
         }
+
+
+def _to_come(history: Mapping[str, NDArray[Any]], curve: Floats) -> dict[str, Any]:
+    """After each stage, up to the end of the run."""
+    times, stages = history["time_s"], history["stage"]
+    ends = {str(stage): row for row, stage in enumerate(stages) if row}
+    return {
+        "settlement_to_come": [
+            {
+                "stage": stage,
+                "time_s": float(times[row]),
+                "settlement_m": float(curve[row]),
+                "to_come_m": float(curve[-1] - curve[row]),
+            }
+            for stage, row in ends.items()
+        ],
+        "to_come_until_s": float(times[-1]),
+    }
 
 
 def _time_to(share: float, times: Floats, degree: Floats) -> float | None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clayfem.postprocess.charts.chart import Axis, Chart, Line
+from clayfem.postprocess.charts.chart import INK, Axis, Chart, Line
 from clayfem.postprocess.files.record import HandCheck
 from clayfem.postprocess.hand_check import tables
 from clayfem.postprocess.page import Answer, Block, HtmlTable
@@ -43,12 +43,9 @@ def hand_blocks(run: RunView) -> list[Block]:
 def _strength_chart(run: RunView, check: HandCheck) -> Chart:
     names = [one.layer for one in check.strengths]
     gaps = [index for index in range(1, len(names)) if names[index] != names[index - 1]]
-    z, *strengths = np.insert(
-        [[s.z_m, s.compression_kPa, s.simple_shear_kPa, s.extension_kPa] for s in check.strengths],
-        gaps,
-        np.nan,
-        axis=0,
-    ).T
+    keys = "z_m", "given_kPa", "compression_kPa", "simple_shear_kPa", "extension_kPa"
+    rows = np.array([[getattr(one, key) for key in keys] for one in check.strengths], float)
+    z, given, *strengths = np.insert(rows, gaps, np.nan, axis=0).T
     units = run.units
     marks = [
         Line(name, values / units.stress.size, z / units.length.size, marker="circle")
@@ -56,5 +53,8 @@ def _strength_chart(run: RunView, check: HandCheck) -> Chart:
             ("compression", "simple shear", "extension"), strengths, strict=True
         )
     ]
+    if not np.isnan(given).all():
+        points = given / units.stress.size, z / units.length.size
+        marks.append(Line("given su", *points, colour=INK, style="none", marker="ring"))
     strength = Axis("Undrained strength", units.stress.unit, includes_zero=True)
     return Chart("Undrained strength at rest", strength, run.z_axis(), marks)

@@ -6,6 +6,7 @@ from clayfem.postprocess.report.contour_html import SCRIPT, contour_block
 from clayfem.postprocess.report.drawing import initial_stress_chart, model_chart, stage_charts
 from clayfem.postprocess.report.hand_section import hand_answers, hand_blocks
 from clayfem.postprocess.report.profiles import moments, profile_charts
+from clayfem.postprocess.report.specification import slope_answers, to_come_blocks
 from clayfem.postprocess.report.stress_paths import stress_path_charts
 from clayfem.postprocess.report.time_charts import load_settlement, time_charts, time_scales
 from clayfem.postprocess.report.view import RunView
@@ -24,14 +25,20 @@ def run_page(run: RunView) -> Page:
         subtitle=f"{geometry} consolidation analysis by Biot finite elements. "
         "Settlement and compression are positive.",
         stopped=run.summary["reason"],
-        answers=[*answers[:1], *hand_answers(run), *answers[1:]],
+        answers=[
+            *answers[:1],
+            *hand_answers(run),
+            *answers[1:2],
+            *slope_answers(run),
+            *answers[2:],
+        ],
         warnings=run.summary["warnings"],
         sections=[
-            Section("Model", _model(run)),
+            Section("Model", model_blocks(run)),
             Section("Construction", [*stage_charts(run).values()]),
-            Section("Materials", [*_tables(run, of_materials=True)]),
+            Section("Materials", [*input_tables(run, of_materials=True)]),
             Section("Hand check", hand_blocks(run)),
-            Section("In time", _in_time(run)),
+            Section("In time", [*_in_time(run), *to_come_blocks(run)]),
             Section(
                 "Measurements",
                 [HtmlTable("", findings.GAUGE_HEADER, gauges, caption=findings.GAUGE_CAPTION)]
@@ -52,7 +59,7 @@ def run_page(run: RunView) -> Page:
     )
 
 
-def _tables(run: RunView, *, of_materials: bool) -> list[HtmlTable]:
+def input_tables(run: RunView, *, of_materials: bool) -> list[HtmlTable]:
     return [
         HtmlTable(table.title, table.header, table.rows, wide=table.wide)
         for table in run.record.setup.tables
@@ -60,8 +67,8 @@ def _tables(run: RunView, *, of_materials: bool) -> list[HtmlTable]:
     ]
 
 
-def _model(run: RunView) -> list[Block]:
-    tables = _tables(run, of_materials=False)
+def model_blocks(run: RunView) -> list[Block]:
+    tables = input_tables(run, of_materials=False)
     small, lines = [], 0
     for table in tables:
         # As many as stand beside the chart.

@@ -32,6 +32,9 @@ class ShakingResults(Results):
         super().__init__({}, summary, folder=folder)
         self.tables = tables
 
+    def _tables(self) -> dict[str, Mapping[str, Any]]:
+        return dict(self.tables)
+
     def __repr__(self) -> str:
         return f"<Results: {self.summary['status']}, {', '.join(self.tables)}>"
 

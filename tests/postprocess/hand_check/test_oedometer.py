@@ -198,3 +198,27 @@ def test_there_is_no_number_where_the_method_does_not_apply(problem, reason):
     assert reason in found.pop("reason")
     assert not any(found.values())
     assert found["settlement_m"] is None
+
+
+def test_a_lower_head_in_an_aquifer_settles_the_clay_above():
+    layers = [
+        {"name": "clay", "material": "clay", "thickness": 4},
+        {"name": "aquifer", "material": "sand", "thickness": 1, "head": 1},
+    ]
+    problem = site(ELASTIC, {"heads": {"aquifer": -2}, "drained": True}, layer=layers, **SURCHARGE)
+    expected = 9.81 * 3 * (4 / 2 / MODULUS + 1 / (2e4 * 0.7 / (1.3 * 0.4)))
+    assert by_hand(problem)["settlement_m"] == pytest.approx(expected)
+
+
+def test_a_lower_water_table_adds_the_weight_that_it_bore():
+    problem = site(ELASTIC, {"heads": {"table": -1.5}, "drained": True})
+    assert by_hand(problem)["settlement_m"] == integral(lambda d: 9.81 * min(d, 1.5) / MODULUS)
+
+
+def test_a_reports_values_go_into_the_textbook_sum():
+    soil = {"model": "s-clay1s", "Cc": 0.6, "Cr": 0.06, "e0": 1.5, "friction_angle": 28}
+    problem = site(soil | {"cv": "2 m2/year", "unit_weight": 16.81}, drained(wide=70), **SURCHARGE)
+    problem["layer"][0]["yield_stress"] = 60
+    assert by_hand(problem)["settlement_m"] == integral(
+        lambda d: (0.06 * np.log10(60 / (20 + 7 * d)) + 0.6 * np.log10((90 + 7 * d) / 60)) / 2.5
+    )
