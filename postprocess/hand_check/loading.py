@@ -140,7 +140,7 @@ class Loading:
         return self._beyond_sides(edges, weight), float(top)
 
     def _of_water(self, stages: int, z: Floats) -> Floats:
-        """What lower levels add to the effective weight, and steady seepage takes from the water."""
+        """The change of effective weight as levels move, less the steady excess pressure."""
         problem, steady, added = self._problem, self.steady[stages - 1], np.zeros(len(z))
         if (water := problem.water_after(stages)) is not problem.water:
             points = self.vertical.points(z)
