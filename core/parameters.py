@@ -122,7 +122,7 @@ def measured_in(unit: str) -> BeforeValidator:
         if isinstance(value, bool):
             raise ValueError(f"{str(value).lower()} is not a number. Give a number.")
         if isinstance(value, date) and unit == "s":
-            raise ValueError(f'{value} is a date. Give the time from the start, as in "30 days".')
+            raise ValueError(f'{value} is a date. Give a length of time, as in "30 days".')
         if isinstance(value, str) and info.context:
             value = info.context["convert"](value, unit)
         if isinstance(value, int | float) and value and not SMALLEST <= abs(value) <= LARGEST:

@@ -89,6 +89,8 @@ class Analysis:
 
     def _run_stage(self) -> Iterator[State]:
         now = self.progress
+        if late := self.discretization.problem.lateness(now.stage, now.stage_start.time):
+            raise CannotContinueError(Cause(Kind.CONDITION_NOT_MET, late))
         schedule = Schedule(self.discretization, now.stage, now.stage_start)
         if now.interval == 0 and now.origin is None:
             now.state = schedule.start

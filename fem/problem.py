@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from clayfem.core.arrays import Floats, Ints, Mask
+from clayfem.core.dates import exact_text
 from clayfem.core.polyline import Polyline
 from clayfem.core.profile import Profile
 from clayfem.fem.initial.groundwater import Groundwater
@@ -130,6 +132,7 @@ class LoadTarget(NamedTuple):
     value: float
     is_settlement: bool = False
     table: tuple[tuple[float, float], ...] = ()  # times in the stage and values, for the ramp
+    is_dated: bool = False  # the table keeps its dates, whenever the stage begins
 
 
 @dataclass(frozen=True)
@@ -164,12 +167,29 @@ class Stage:
     until: StopCondition | None = None
     # Reached when the ramp ends, by the number of the layer. None stands for the water table.
     heads: Mapping[int | None, Polyline] = field(default_factory=dict)
+    end: float | None = None  # from the start of the run, where that is fixed
+    earliest: float | None = None  # after an `until`: the beginning that its times are reckoned for
+    has_own_ramp: bool = False  # or else the ramp is as long as the stage, or nothing
 
     @property
     def key(self) -> str:
         """As the input file knows it: by its name, or else by its number."""
         number = self.name.removeprefix("stage ")
         return f"stage.{number if number.isdecimal() else self.name}"
+
+    def begun_at(self, time: float) -> "Stage":
+        """After an `until`, what has a fixed end or date is left with less time."""
+        if self.earliest is None:
+            return self
+        delay, targets = time - self.earliest, dict(self.targets)
+        for name, target in self.targets.items():
+            if target.is_dated:
+                targets[name] = target._replace(
+                    table=tuple((t - delay, x) for t, x in target.table)
+                )
+        duration = self.duration - (0.0 if self.end is None else delay)
+        ramp = self.ramp if self.has_own_ramp or self.until else duration
+        return replace(self, duration=duration, ramp=ramp, targets=targets, earliest=time)
 
 
 @dataclass(frozen=True)
@@ -189,6 +209,7 @@ class Problem:
     step_times: tuple[float, ...] | None
     output_times: tuple[float, ...]
     is_section: bool = False  # whether the mesh was generated from lines
+    start: datetime | None = None
 
     @cached_property
     def layer_of_element(self) -> Ints:
@@ -209,7 +230,27 @@ class Problem:
     @property
     def duration(self) -> float:
         """The longest that the run may take."""
-        return sum(stage.duration for stage in self.stages)
+        time = 0.0
+        for stage in self.stages:
+            time = time + stage.duration if stage.end is None else stage.end
+        return time
+
+    def lateness(self, number: int, time: float) -> str | None:
+        """Why a stage cannot begin as late as an `until` has made it."""
+        if self.stages[number].earliest is None:
+            return None
+        stage, cause = self.stages[number].begun_at(time), "an earlier stage waited so long that"
+        tables = {name: target.table for name, target in stage.targets.items() if target.table}
+        for name, table in tables.items():
+            if table[0][0] < 0:
+                first = exact_text(time + table[0][0], self.start)
+                return f"{stage.key}.loads.{name}: {cause} its first date, {first}, is past."
+        needed = max([stage.ramp, 0.0, *(table[-1][0] for table in tables.values())])
+        if stage.duration < needed * (1 - 1e-12):
+            end = exact_text(time + stage.duration, self.start)
+            fault = "is past" if stage.duration < 0 else "leaves too little time for the loading"
+            return f"{stage.key}.end: {cause} {end} {fault}. Move it, or give a duration."
+        return None
 
     def absent_layers(self, stages: int) -> frozenset[int]:
         """The layers that are not there once this many stages have begun."""
@@ -260,8 +301,9 @@ class Problem:
         for key, own in times.items():
             if own and max(own) > end * (1 + 1e-9):
                 yield (
-                    f"{key}: {max(own):g} s is after the last stage ends, at {end:g} s, and is not "
-                    "reached. Lengthen a stage, or remove the time."
+                    f"{key}: {exact_text(max(own), self.start)} is after the last stage ends, at "
+                    f"{exact_text(end, self.start)}, and is not reached. "
+                    "Lengthen a stage, or remove the time."
                 )
 
 

@@ -1,6 +1,7 @@
 """What a run gives back."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date, datetime
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from clayfem.core.dates import time_of
 from clayfem.postprocess.files.folder import RESULTS_FORMAT
 from clayfem.postprocess.files.record import RunRecord
 from clayfem.postprocess.frames import Frame, ResultsError
@@ -73,14 +75,19 @@ class Results:
         return frames_of(self, required=True)[index].snapshot().grid()
 
     def sample(
-        self, start: ArrayLike, end: ArrayLike, time: float | None = None, points: int = 101
+        self,
+        start: ArrayLike,
+        end: ArrayLike,
+        time: float | date | str | None = None,
+        points: int = 101,
     ) -> dict[str, NDArray[np.float64]]:
         """Give the fields along a straight line, at any time.
 
         Args:
             start: The line's first point, (r, z) in m.
             end: Its last point.
-            time: In s; by default, the last. Between `field_times`, values are interpolated.
+            time: In s, or a date such as "2024-06-30"; by default, the last. Between `field_times`,
+                values are interpolated.
             points: The number of evenly spaced points.
 
         Returns:
@@ -99,6 +106,12 @@ class Results:
             >>> line["settlement_m"].round(2).tolist()
             [0.1, 0.05]
         """
+        if isinstance(time, date | str):
+            try:
+                day = datetime.fromisoformat(time) if isinstance(time, str) else time
+                time = time_of(day, record_of(self).setup.start)
+            except ValueError as error:
+                raise ResultsError(f"time: {error}") from None
         return sample_line(frames_of(self, required=True), start, end, time, points)
 
     def _repr_html_(self) -> str:

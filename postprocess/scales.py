@@ -1,7 +1,10 @@
 """Units that suit a problem's size, and numbers written for people."""
 
 import math
+from datetime import datetime
 from typing import NamedTuple
+
+from clayfem.core.dates import date_at, date_text
 
 YEAR = 365.25 * 86400
 
@@ -34,6 +37,19 @@ def length_text(value: float) -> str:
 
 def time_text(value: float) -> str:
     return time_scale(value).text(value)
+
+
+def day_text(time: float, start: datetime | None) -> str:
+    """The date, with the time of day while that still matters. Empty where there is none."""
+    if not (moment := start and date_at(start, time)):
+        return ""
+    return date_text(moment.replace(second=0)) if time < 10 * 86400 else moment.date().isoformat()
+
+
+def moment_text(time: float, start: datetime | None, elapsed: str = "") -> str:
+    """A time from the start, with its date. `elapsed` is that time, in other words than usual."""
+    day, elapsed = day_text(time, start), elapsed or time_text(time)
+    return f"{day} ({elapsed})" if day else elapsed
 
 
 def rounded(value: float, digits: int = 3) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from clayfem.core.arrays import Floats
 from clayfem.inputs.build.case import Case
 from clayfem.postprocess.charts.chart import Axis, Band, Chart, Line, Mark
+from clayfem.postprocess.charts.time_axis import elapsed_axis
 from clayfem.postprocess.report.time_charts import QUANTITIES
 from clayfem.postprocess.scales import KILOPASCAL, Scale, length_scale, rounded, time_scale
 from clayfem.studies.curves import TIME, unit_of
@@ -17,7 +18,7 @@ class Display:
     def __init__(self, case: Case, bands: Mapping[str, Floats]) -> None:
         """`bands` has the times, and the ends of each column's band."""
         self._chosen = {kind: Scale(*own) for kind, own in case.file.output.units.sizes().items()}
-        self._bands = bands
+        self._bands, self.start = bands, case.file.start
 
     def scale(self, column: str) -> Scale:
         if column == TIME:
@@ -44,7 +45,7 @@ class Display:
         label = QUANTITIES[quantity][1] if quantity in QUANTITIES else quantity
         return Chart(
             f"{label}: {place}",
-            Axis("Time", clock.unit, limits=(0.0, end / clock.size)),
+            elapsed_axis(clock, self.start, 0.0, end),
             Axis(label, scale.unit, reversed=quantity == "settlement_m"),
             [
                 Band("90 % band", x, low, high, colour=0),

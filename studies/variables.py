@@ -1,21 +1,26 @@
 """An input that a study varies: its unit, its value in the file, and how it is spread."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from datetime import date, datetime
 from typing import Any
 
+from clayfem.core.dates import time_of
 from clayfem.core.errors import InputError, blamed_on
 from clayfem.core.parameters import ParameterError, known_as
 from clayfem.inputs.limits import MAX_STUDY_PARAMETERS
 from clayfem.inputs.schema.files import RunFile
 from clayfem.inputs.schema.studies import Spread
+from clayfem.inputs.tabular.dates import as_date
 from clayfem.inputs.text.document import Document, read_document
 from clayfem.inputs.text.units import convert
 
 # The 95th percentile of the standard normal distribution: 90 % lies within this of the mean.
 Z_90 = 1.6448536269514722
 STUDY_TABLES = ("fit", "sweep", "measured")
+_INSTANTS = re.compile(r"\.(end|installed|times\.\d+)$", re.IGNORECASE)  # count from the start
 _MARK = "\N{WHITE QUESTION MARK ORNAMENT}"
 
 
@@ -25,6 +30,7 @@ class Variable:
     unit: str | None  # None where it is no continuous number, such as a name or a count
     value: float | None = None  # in the file, if it is there
     anisotropy: float | None = None  # of a permeability that the file gives in two directions
+    start: datetime | None = None  # of the run
 
     @property
     def column(self) -> str:
@@ -47,7 +53,13 @@ class Variable:
             return {name: text(part) for name, part in setting.items()}
         return text(setting)
 
-    def amount(self, given: float | str, key: str) -> float:
+    @property
+    def is_instant(self) -> bool:
+        return self.unit == "s" and bool(_INSTANTS.search(self.key))
+
+    def amount(self, given: float | str | date, key: str) -> float:
+        if self.is_instant and not key.endswith(".sd"):
+            return time_in(given, self.start, key)
         return amount_in(given, self.unit or "", key)
 
 
@@ -69,7 +81,23 @@ class Distribution:
         return float(f"{math.exp(place) if self.is_log else place:.12g}")
 
 
-def amount_in(given: float | str, unit: str, key: str) -> float:
+def time_in(given: float | str | date, start: datetime | None, key: str) -> float:
+    """A time from the start, which may be given as a date."""
+    try:
+        time = time_of(day, start) if (day := as_date(given)) else None
+    except ValueError as error:
+        raise ParameterError(key, str(error)) from None
+    return amount_in(given, "s", key) if time is None else time
+
+
+def varies_timing(keys: Iterable[str]) -> bool:
+    """Whether these inputs can change when the run ends."""
+    return any(re.search(r"duration$|^stage\..*\.end$|^start$", key.lower()) for key in keys)
+
+
+def amount_in(given: float | str | date, unit: str, key: str) -> float:
+    if isinstance(given, date):
+        raise ParameterError(key, f"{given} is a date, and this input is none. Give an amount.")
     try:
         value = convert(given, unit) if isinstance(given, str) else float(given)
     except ValueError as error:
@@ -100,6 +128,9 @@ def find_variables(document: Document, keys: list[str], table: str) -> list[Vari
             raise ParameterError(blame, cause) from None
         if len(_marks(marked)) < len(variables):
             raise ParameterError(blame, "another parameter sets the same thing. Remove one.")
+    if "start" in map(str.lower, keys):
+        # Each run then has to turn a date into a time by its own start.
+        return [replace(one, unit=None) if one.is_instant else one for one in variables]
     return variables
 
 
@@ -128,7 +159,10 @@ def _variable(analysis: Mapping[str, Any], key: str) -> Variable:
         first = f"{key}.1.2" if given and isinstance(given[0], list) else f"{key}.1"
         raise InputError(f'it is a list. Name one of its values by number, as in "{first}".')
     if not isinstance(given, Mapping):
-        return Variable(key, units[0], None if given is None else amount_in(given, units[0], key))
+        variable = Variable(key, units[0], start=as_date(analysis.get("start")))
+        if given is None or (as_date(given) and not variable.is_instant):
+            return variable
+        return replace(variable, value=variable.amount(given, key))
     parts = {name.lower(): part for name, part in given.items()}
     if "vertical" not in parts:
         raise InputError(f'it is a table. Name one of its keys, as in "{key}.{next(iter(given))}".')

@@ -1,6 +1,7 @@
 """A case in words and numbers, as clayfem understood it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,14 @@ from clayfem.inputs.build.boundaries import reach
 from clayfem.inputs.build.case import Case
 from clayfem.inputs.build.stress_history import layer_strengths
 from clayfem.models.tensors import RADIAL, VERTICAL
-from clayfem.postprocess.scales import KILOPASCAL, length_text, rounded, time_text
+from clayfem.postprocess.scales import (
+    KILOPASCAL,
+    day_text,
+    length_text,
+    moment_text,
+    rounded,
+    time_text,
+)
 
 Rows = list[list[str]]
 
@@ -40,9 +48,7 @@ def describe(case: Case) -> dict[str, Rows]:
             ]
             for table, load in zip(file.load, problem.loads, strict=True)
         ],
-        "Stages": [
-            [stage.name, _timing(stage), _changes(problem, stage)] for stage in problem.stages
-        ],
+        "Stages": list(_stages(problem)),
         "Probes": [[probe.name, point_text(np.array(probe.at))] for probe in file.probe],
     }
 
@@ -101,7 +107,7 @@ def _drains(problem: Problem) -> Iterator[list[str]]:
         size = (
             f"n = {field.cell_radius / field.drain_radius:.3g}, mu = {soil_resistance(field):.3g}"
         )
-        start = f", from {time_text(field.installed)}" if field.installed else ""
+        start = f", from {moment_text(field.installed, problem.start)}" if field.installed else ""
         where = reach(np.column_stack([field.r, field.z]))
         yield [field.name, f"a field with {size}, at {where}", _setting(field.setting) + start]
     for layer in problem.layers:
@@ -158,6 +164,21 @@ def _range(values: Floats, digits: int = 4) -> str:
     return " to ".join(dict.fromkeys(rounded(end, digits) for end in (values.min(), values.max())))
 
 
+def _stages(problem: Problem) -> Iterator[list[str]]:
+    """Each with its end, where that is given or has a date."""
+    for count, stage in enumerate(problem.stages, 1):
+        timing, end = _timing(stage), replace(problem, stages=problem.stages[:count]).duration
+        when = day_text(end, problem.start) or time_text(end)
+        is_known = stage.earliest is None and not stage.until
+        if stage.end is not None and not (is_known or stage.drained):
+            timing = (
+                f"{timing.rpartition(', or ')[0]}, or to {when}" if stage.until else f"to {when}"
+            )
+        elif stage.duration and (stage.end is not None or (is_known and problem.start)):
+            timing += f", to {when}"
+        yield [stage.name, timing, _changes(problem, stage)]
+
+
 def _timing(stage: Stage) -> str:
     if stage.drained:
         return "drained"
@@ -185,6 +206,8 @@ def _changes(problem: Problem, stage: Stage) -> str:
         name = "the water table" if key is None else f"the head in {problem.layers[key].name}"
         ramped.append(f"{name} to {_level(line)}")
     pace = f"over {time_text(stage.ramp)}" if stage.ramp else "at once"
+    if stage.ramp and None not in (stage.end, stage.earliest) and not stage.has_own_ramp:
+        pace = "over the stage"
     changes = [f"{', '.join(ramped)} {pace}"] if ramped else []
     changes += [f"{name} by a table, to {reached(one)}" for name, one in targets if one.table]
     changes += [f"{name} closed" for name, new in stage.drains.items() if not new.is_open]

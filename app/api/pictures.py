@@ -4,10 +4,13 @@ import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
+from clayfem.core.dates import time_of
 from clayfem.core.errors import InputError
+from clayfem.inputs.tabular.dates import as_date
 from clayfem.inputs.text.units import convert
 from clayfem.postprocess.files import stored
 from clayfem.postprocess.files.folder import SUMMARY, OutputFolder
@@ -18,7 +21,7 @@ from clayfem.postprocess.report.catalogue import Figures
 from clayfem.postprocess.report.overlay import overlay_page
 from clayfem.postprocess.report.run_page import run_page
 from clayfem.postprocess.report.view import RunView, Units
-from clayfem.postprocess.results import Results, summary_head
+from clayfem.postprocess.results import Results, record_of, summary_head
 
 if TYPE_CHECKING:
     import pyvista
@@ -90,14 +93,14 @@ def report(runs: RunSources, output: Output = None) -> Path:
     return path / REPORT
 
 
-def figures(runs: RunSources, times: Sequence[float | str] = ()) -> Mapping[str, "Figure"]:
+def figures(runs: RunSources, times: Sequence[float | str | date] = ()) -> Mapping[str, "Figure"]:
     """Give the report's figures, to restyle or to save.
 
     Args:
         runs: One run's results or folder. A list of them, or a dictionary by name, lays several
             runs over each other.
-        times: The times of the profiles and contours, in s or as in "3 h". By default, some that
-            span the run.
+        times: The times of the profiles and contours, in s, as in "3 h", or as dates. By default,
+            some that span the run.
 
     Returns:
         A mapping from names to matplotlib figures. Each is drawn when it is asked for.
@@ -112,11 +115,12 @@ def figures(runs: RunSources, times: Sequence[float | str] = ()) -> Mapping[str,
         >>> clayfem.figures(results, times=["50 days"])["settlement-root"].savefig("root.png")
     """
     with refusing():
-        return Figures(views_of(runs), [amount(time, "s") for time in times])
+        named = _named(runs)
+        return Figures(views_of(named), [time_in(time, *named.values()) for time in times])
 
 
 def cutaway(
-    run: RunSource, time: float | str | None = None, *, magnification: float = 1.0
+    run: RunSource, time: float | str | date | None = None, *, magnification: float = 1.0
 ) -> "pyvista.PolyData":
     """Give the surface of the ground as a 3D body.
 
@@ -124,7 +128,7 @@ def cutaway(
 
     Args:
         run: A run's results or folder.
-        time: In s, or as in "3 h". By default, the last.
+        time: In s, as in "3 h", or a date. By default, the last.
         magnification: The factor on the displacements.
 
     Returns:
@@ -143,9 +147,10 @@ def cutaway(
     """
     from clayfem.postprocess.view3d.body import ground_body
 
-    (view,) = views_of(run).values()
+    (results,) = _named(run).values()
+    (view,) = views_of(results).values()
     with refusing():
-        snapshot = view.snapshot(None if time is None else amount(time, "s"))
+        snapshot = view.snapshot(None if time is None else time_in(time, results))
     return ground_body(view, snapshot, magnification)
 
 
@@ -154,6 +159,20 @@ def views_of(runs: RunSources) -> dict[str, RunView]:
     with refusing():
         units = Units.for_runs([*named.values()])
     return {name: RunView(results, units) for name, results in named.items()}
+
+
+def time_in(value: float | str | date, *runs: Results) -> float:
+    """A time or a date as the seconds from the start of these runs."""
+    try:
+        if not (day := as_date(value)):
+            assert not isinstance(value, date)
+            return amount(value, "s")
+        start, *others = {record_of(run).setup.start for run in runs}
+        if others:
+            raise ValueError('the runs have different starts. Give a time, as in "30 days".')
+        return time_of(day, start)
+    except (ValueError, ResultsError) as error:
+        raise InputError(f"time: {error}") from None
 
 
 def amount(value: float | str, unit: str) -> float:

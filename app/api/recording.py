@@ -51,7 +51,7 @@ class Recording:
         self._observer, self._answers = Observer(discretization, setup), Answers(discretization)
         self._choice = FrameChoice(discretization) if keeps_fields else None
         self._files = FieldFiles(folder) if folder else None
-        self._rows = Rows()
+        self._rows = Rows(discretization.problem.start)
         self._frames: list[Frame] = []
         self._state, self._is_framed = discretization.initial, False
         self._started = time.perf_counter()

@@ -19,6 +19,7 @@ def setup_of(case: Case) -> Setup:
     file = case.file
     return Setup(
         title=file.title,
+        start=file.start,
         input_text=case.document.text,
         tables=list(_tables(case)),
         units={kind: Scale(*chosen) for kind, chosen in file.output.units.sizes().items()},

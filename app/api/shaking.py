@@ -1,9 +1,11 @@
 """Joins the shaking tool to the consolidation analysis that it may ask for."""
 
 from collections.abc import Mapping
+from datetime import datetime
 from pathlib import Path
 
 from clayfem.api.outcome import completed
+from clayfem.core.dates import seconds_since
 from clayfem.inputs.text.document import Source
 from clayfem.postprocess.files.output import Output
 from clayfem.postprocess.results import Results
@@ -43,14 +45,17 @@ def shake(
     return results
 
 
-def consolidate(path: Path, times: set[float]) -> Results:
-    """Run an input file, with fields at those of `times` that lie within it."""
+def consolidate(path: Path, moments: set[float | datetime]) -> Results:
+    """Run an input file, with fields at those of `moments` that lie within it."""
     # Most columns come from no run, and need not wait for the solver to load.
     from clayfem.api.analysis import run_case
     from clayfem.api.cases import prepare_case
 
     case = prepare_case(path, {"output.fields": True})
-    times = {time for time in times if time < case.problem.duration}
+    times = {one for one in moments if not isinstance(one, datetime)}
+    if start := case.problem.start:
+        times |= {seconds_since(start, [one])[0] for one in moments if isinstance(one, datetime)}
+    times = {time for time in times if 0 < time < case.problem.duration}
     if times and not case.file.solver.times:
         case = prepare_case(
             case.document, {"output.times": sorted({*case.file.output.times, *times})}

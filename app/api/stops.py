@@ -1,5 +1,6 @@
 """An analysis that stopped early: how far it had come and why, as text and for the summary."""
 
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from clayfem.core.arrays import Mask
 from clayfem.fem.analysis import Analysis
 from clayfem.fem.checks.stop import Cause
 from clayfem.fem.mesh.mesh import Mesh
-from clayfem.postprocess.scales import KILOPASCAL, rounded, time_text
+from clayfem.postprocess.scales import KILOPASCAL, moment_text, rounded
 
 
 class Stop(NamedTuple):
@@ -21,6 +22,7 @@ class Stop(NamedTuple):
     fill: tuple[float, float]
     digging: tuple[float, float]
     share: float | None  # of the stage's filling or digging, if it has any
+    start: datetime | None
 
     def text(self) -> str:
         parts = [f"{KILOPASCAL.text(value)} on {name}" for name, value in self.loads.items()]
@@ -33,7 +35,8 @@ class Stop(NamedTuple):
             elif reached:
                 parts.append(f"{rounded(reached)} m {words}")
         loading = "".join(f", with {part}" for part in parts)
-        return f'at {time_text(self.time)} in stage "{self.stage}"{loading}: {self.cause.text}'
+        when = moment_text(self.time, self.start)
+        return f'at {when} in stage "{self.stage}"{loading}: {self.cause.text}'
 
     def summary(self) -> dict[str, Any]:
         cause = self.cause
@@ -74,6 +77,7 @@ def stop_of(analysis: Analysis, cause: Cause) -> Stop:
         reached(was & problem.is_fill, now & problem.is_fill),
         reached(~was & ~problem.is_fill, ~now & ~problem.is_fill),
         share,
+        problem.start,
     )
 
 

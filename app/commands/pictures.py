@@ -21,7 +21,10 @@ def add_to(commands: shared.Commands) -> None:
     )
     parser.add_argument("--format", type=str.lower, choices=("png", "svg", "pdf"), default="png")
     parser.add_argument(
-        "--time", action="append", default=[], help='a time for profiles and contours, as in "3 h"'
+        "--time",
+        action="append",
+        default=[],
+        help='a time for profiles and contours, as in "3 h", or a date',
     )
 
 

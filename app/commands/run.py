@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from clayfem.commands import options as shared
 from clayfem.commands.terminal import compile_notice, print_table, progress_bar, warn
-from clayfem.postprocess.scales import KILOPASCAL, length_text, time_text
+from clayfem.postprocess.scales import KILOPASCAL, length_text, moment_text
 
 if TYPE_CHECKING:
     from clayfem.fem.problem import Problem
@@ -48,12 +48,13 @@ def execute(options: Namespace) -> None:
 
 
 def _progress(problem: "Problem", state: "State") -> tuple[float, str]:
-    stage = problem.stages[state.stage]
+    stage = problem.stages[state.stage].begun_at(state.stage_start)
     elapsed = state.time - state.stage_start
     # Steps grow with time, so most of the work is done early.
     is_known = stage.duration and not stage.until
     share = max(elapsed / stage.duration, 0.0) ** 0.25 if is_known else 0.5
-    return (state.stage + share) / len(problem.stages), f"{stage.name}: {time_text(state.time)}"
+    when = moment_text(state.time, problem.start)
+    return (state.stage + share) / len(problem.stages), f"{stage.name}: {when}"
 
 
 def _print_closing_lines(problem: "Problem", results: "Results", output: Path) -> None:
@@ -73,7 +74,7 @@ def _print_closing_lines(problem: "Problem", results: "Results", output: Path) -
         note = f"under {KILOPASCAL.text(pressure)}"
         if late := summary["late_loads"].get(load.name):
             note += (
-                f", since it came on at {time_text(late['applied_s'])}; "
+                f", since it came on at {moment_text(late['applied_s'], problem.start)}; "
                 f"{length_text(settlement)} since the start"
             )
             settlement = late["settlement_since_m"]
@@ -86,11 +87,12 @@ def _print_closing_lines(problem: "Problem", results: "Results", output: Path) -
         peak = np.nanargmax(abs(excess))
         note = f"excess pore pressure {KILOPASCAL.text(excess[-1])}"
         if excess[peak] != excess[-1]:
-            note += f", after a peak of {KILOPASCAL.text(excess[peak])} at {time_text(times[peak])}"
+            when = moment_text(times[peak], problem.start)
+            note += f", after a peak of {KILOPASCAL.text(excess[peak])} at {when}"
         settlement = history[f"{probe.name}.settlement_m"][-1]
         rows.append([probe.name, f"settles {length_text(settlement)}", note])
     ending = "At" if summary["status"] == "completed" else "Stopped early, at"
-    print(f"{ending} {time_text(times[-1])}{':' if rows else '.'}")
+    print(f"{ending} {moment_text(times[-1], problem.start)}{':' if rows else '.'}")
     print_table(rows)
     if check := record_of(results).hand_check:
         print(*findings(check), sep="\n")

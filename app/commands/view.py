@@ -17,20 +17,21 @@ def add_to(commands: shared.Commands) -> None:
         words = f"save a {ending.upper()} file, with no window"
         kinds.add_argument(flag, dest="ending", action="store_const", const=ending, help=words)
     parser.add_argument("--quantity", choices=_QUANTITIES, default=_QUANTITIES[0])
-    parser.add_argument("--time", help='as in "3 h"; by default, when the quantity is greatest')
+    parser.add_argument("--time", help='"3 h" or a date; by default, when the quantity is greatest')
 
 
 def execute(options: Namespace) -> None:
     from clayfem.api.outcome import AnalysisStoppedError
-    from clayfem.api.pictures import amount, picture_folder, refusing, views_of
+    from clayfem.api.pictures import picture_folder, read_results, refusing, time_in, views_of
     from clayfem.core.errors import InputError
     from clayfem.postprocess.results import Results, summary_head
     from clayfem.postprocess.view3d.rendering import RenderError, RenderRequest, render
 
     if options.ending == "gif" and options.time:
         raise InputError("--time: an animation shows all times. Remove it, or use --picture.")
-    (run,) = views_of(options.runs).values()
-    time = amount(options.time, "s") if options.time else None
+    results = read_results(*options.runs)
+    (run,) = views_of(results).values()
+    time = time_in(options.time, results) if options.time else None
     with refusing():
         run.snapshot(time)
         for frame in run.frames:

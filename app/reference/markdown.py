@@ -118,7 +118,10 @@ class _Writer:
         else:
             types: list[str] = own["type"] if isinstance(own["type"], list) else [own["type"]]
             words = " or ".join(_TYPES.get(name, name) for name in types)
-        return f"{words}, {limits}" if limits else words
+        words = f"{words}, {limits}" if limits else words
+        if "x-date" in own:
+            return f"{words}, or a date" if "x-unit" in own else "a date"
+        return words
 
     def _resolved(self, own: Json | list[Json]) -> Json:
         if isinstance(own, list):  # the items of a pair

@@ -40,7 +40,10 @@ class LoadInterval(NamedTuple):
 class Schedule:
     def __init__(self, discretization: Discretization, number: int, before: State) -> None:
         problem = discretization.problem
-        self.discretization, self.stage = discretization, problem.stages[number]
+        self.discretization, self.stage = (
+            discretization,
+            problem.stages[number].begun_at(before.time),
+        )
         self.start = change_domain(discretization, before, problem.absent_layers(number + 1))
         self._number = number
         self._staying = problem.present_elements(before.absent | self.start.absent)

@@ -19,6 +19,7 @@ from clayfem.inputs.build.earlier_run import EarlierRun
 from clayfem.inputs.build.groundwater import groundwater
 from clayfem.inputs.build.layers import Layers, check_materials
 from clayfem.inputs.build.stages import with_stages
+from clayfem.inputs.build.timing import Timeline
 from clayfem.inputs.build.unit_slips import unit_slips
 from clayfem.inputs.generator.mesher import check_same_fills, generate_mesh
 from clayfem.inputs.limits import check_element_count
@@ -60,7 +61,9 @@ def read_case(
         if earlier:
             earlier.check_file(file)
         places = {kind: [one.name for one in getattr(file, kind)] for kind in ("probe", "load")}
-        measurements = read_measurements(file.measured, document, places, file.water.unit_weight)
+        measurements = read_measurements(
+            file.measured, document, places, file.water.unit_weight, file.start
+        )
         layers = Layers(file, _mesh(file, document, earlier))
         conditions = Conditions(file, layers.mesh)
         problem = Problem(
@@ -79,13 +82,15 @@ def read_case(
             step_times=file.solver.times,
             output_times=file.output.times,
             is_section=file.is_section,
+            start=file.start,
         )
-        problem = with_stages(problem, file, document, layers.named)
+        timeline = Timeline(document, file.start)
+        problem = with_stages(problem, file, timeline, layers.named)
         if earlier:
             earlier.check_load_tables(problem)
         discretization = discretize(problem)
     doubts = (*unit_slips(file, problem, document.data), *cautions(discretization))
-    warnings = (*layers.warnings, *conditions.warnings, *doubts)
+    warnings = (*layers.warnings, *conditions.warnings, *timeline.warnings, *doubts)
     warnings += tuple(text for gauge in measurements for text in gauge.warnings)
     return Case(document, file, discretization, warnings, measurements)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -11,18 +10,14 @@ from clayfem.core.polyline import Polyline
 from clayfem.fem.problem import DrainSetting, LoadTarget, Problem, Stage, StopCondition
 from clayfem.inputs.build.groundwater import heads_of
 from clayfem.inputs.build.layers import within
-from clayfem.inputs.limits import MAX_LIST_LENGTH
+from clayfem.inputs.build.timing import Timeline
 from clayfem.inputs.schema.files import RunFile
 from clayfem.inputs.schema.key_types import polyline
 from clayfem.inputs.schema.stages import StageTable, TargetTable
-from clayfem.inputs.text.document import Document
-
-# How long a stage may wait for its condition: ten thousand years.
-LONGEST_WAIT = 3.15576e11
 
 
 def with_stages(
-    problem: Problem, file: RunFile, document: Document, places: Mapping[str, tuple[int, ...]]
+    problem: Problem, file: RunFile, timeline: Timeline, places: Mapping[str, tuple[int, ...]]
 ) -> Problem:
     """`places` holds the solver's layers under the name of each layer, zone and lift."""
     for index, table in enumerate(file.stage):
@@ -30,11 +25,11 @@ def with_stages(
         try:
             targets = {
                 _known(load, (one.name for one in problem.loads), "loads", "[[load]]"): _target(
-                    problem, load, target, document
+                    problem, load, target, timeline
                 )
                 for load, target in table.loads.items()
             }
-            duration, ramp = _timing(table, targets)
+            duration, ramp, end = timeline.timing(table, targets)
             stage = Stage(
                 name,
                 duration,
@@ -45,11 +40,15 @@ def with_stages(
                 *_construction(problem, table, places),
                 _until(problem, table),
                 _heads(problem, table, places),
+                end=end,
+                earliest=None if timeline.is_known else timeline.now,
+                has_own_ramp=table.ramp is not None,
             )
         except ParameterError as error:
             raise ParameterError(
                 f"stage.{table.name or index + 1}.{error.key}", error.text
             ) from None
+        timeline.pass_over(stage)
         problem = replace(problem, stages=(*problem.stages, stage))
     return problem
 
@@ -61,7 +60,7 @@ def _known(word: str, names: Iterable[str], key: str, kind: str) -> str:
     return str(name)
 
 
-def _target(problem: Problem, load: str, table: TargetTable, document: Document) -> LoadTarget:
+def _target(problem: Problem, load: str, table: TargetTable, timeline: Timeline) -> LoadTarget:
     if table.settlement is not None:
         if not any(one.rigid for one in problem.loads if one.name == load):
             raise ParameterError(
@@ -69,55 +68,9 @@ def _target(problem: Problem, load: str, table: TargetTable, document: Document)
                 'only a plate can be given a settlement. Give the load kind = "rigid".',
             )
         return LoadTarget(table.settlement, is_settlement=True)
-    points = _read_points(document, table.file) if table.file else table.table
-    if not points:
-        return LoadTarget(table.pressure or 0.0)
-    for (before, _), (after, _) in pairwise([(0.0, 0.0), *points]):
-        if after < before:
-            raise ParameterError(
-                f"loads.{load}",
-                f"its time goes back from {before:g} s to {after:g} s. List the points in order; "
-                "their times count from the start of the stage.",
-            )
-    return LoadTarget(points[-1][1], table=points)
-
-
-def _read_points(document: Document, name: str) -> tuple[tuple[float, float], ...]:
-    from clayfem.inputs.tabular.table import read_table
-
-    table = read_table(document.beside(name))
-    if len(table.columns) == 2:
-        time, pressure = table.columns
-    else:
-        time = table.find("the time", "time|date|elapsed|day|時間|日")
-        pressure = table.find("the pressure", "pressure|load|荷重|圧")
-    points = np.column_stack([time.seconds(), pressure.values("kPa")])
-    points = points[~np.isnan(points).any(axis=1)]
-    if not 0 < len(points) <= MAX_LIST_LENGTH:
-        raise pressure.fault(
-            f"it has {len(points):,} rows with a time and a pressure. Give from 1 to "
-            f"{MAX_LIST_LENGTH:,}."
-        )
-    return tuple(map(tuple, points.tolist()))
-
-
-def _timing(table: StageTable, targets: Mapping[str, LoadTarget]) -> tuple[float, float]:
-    """The duration and the ramp."""
-    ends = {name: target.table[-1][0] for name, target in targets.items() if target.table}
-    duration = table.duration
-    if not table.has_duration:
-        duration = LONGEST_WAIT if table.until else max(ends.values(), default=0.0)
-    lengths = {"ramp": table.ramp or 0.0} | {f"loads.{name}": end for name, end in ends.items()}
-    for key, length in lengths.items():
-        if length > duration * (1 + 1e-12):
-            raise ParameterError(
-                key,
-                f"{length:g} s is longer than the stage ({duration:g} s). Shorten it, or lengthen "
-                "the duration.",
-            )
-    if table.ramp is None:
-        return duration, 0.0 if table.until else duration
-    return duration, duration if table.ramp > duration * (1 - 1e-12) else table.ramp
+    if table.file or table.table:
+        return timeline.load_table(f"loads.{load}", table)
+    return LoadTarget(table.pressure or 0.0)
 
 
 def _drains(problem: Problem, table: StageTable) -> dict[str, DrainSetting]:

@@ -205,8 +205,9 @@ def _brief_times(file: RunFile, problem: Problem, data: Mapping[str, Any]) -> It
         return isinstance(written, Real) and 1 < time < 20_000 and time % 3600 != 0
 
     for index, (stage, entry) in enumerate(zip(file.stage, data["stage"], strict=True)):
-        for key, time in (("duration", stage.duration), ("ramp", stage.ramp or 0.0)):
-            is_all = key == "duration" and 0 < time == problem.duration < 600
+        times = {"duration": stage.duration, "end": stage.end or 0.0, "ramp": stage.ramp or 0.0}
+        for key, time in times.items():
+            is_all = key != "ramp" and 0 < time == problem.duration < 600
             is_doubtful = looks_like_days(time, _written(entry, key)) or is_all
             if is_doubtful and rate * time < 1e-2 and not stage.drained:
                 yield from _doubted(f"{entry_key('stage', index, stage.name)}.{key}", time, (slip,))

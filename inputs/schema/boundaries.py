@@ -13,7 +13,8 @@ from clayfem.core.parameters import (
     measured_in,
     pair,
 )
-from clayfem.inputs.schema.key_types import Duration, Name, Range, Size
+from clayfem.inputs.schema.key_types import Name, Range, Size
+from clayfem.inputs.schema.times import Instant
 
 Discharge = Annotated[float, measured_in("m3/s"), Field(gt=0)]
 
@@ -63,7 +64,7 @@ class DrainFieldTable(Outlet):
     drains_both_ends: StrictBool = Field(
         False, description="true where the tips reach a drained layer; halves the path in a drain"
     )
-    installed: Duration = Field(0.0, description="the time from the start at which they open")
+    installed: Instant = Field(0.0, description="the time from the start at which they open")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -42,6 +42,7 @@ from clayfem.inputs.schema.output_units import UnitsTable
 from clayfem.inputs.schema.spelling import with_known_names
 from clayfem.inputs.schema.stages import StageTable
 from clayfem.inputs.schema.studies import FitTable, SweepTable
+from clayfem.inputs.schema.times import Instant, Start
 from clayfem.inputs.text.units import convert
 from clayfem.models.element_test import Kind
 
@@ -52,13 +53,13 @@ class SolverTable(InputTable):
     tolerance: Number = Field(
         1e-3, ge=1e-9, le=0.1, description="the error of a time step, relative to the peak values"
     )
-    times: Annotated[tuple[Duration, ...], Field(min_length=1)] | None = Field(
+    times: Annotated[tuple[Instant, ...], Field(min_length=1)] | None = Field(
         None, description="backward-Euler steps end at just these times, with no error control"
     )
 
 
 class OutputTable(InputTable):
-    times: tuple[Duration, ...] = Field((), description="times at which a step must end")
+    times: tuple[Instant, ...] = Field((), description="times at which a step must end")
     fields: StrictBool = Field(True, description="whether to write the fields for ParaView")
     report: StrictBool = Field(True, description="whether to write the report and its picture")
     checkpoint: StrictBool = Field(True, description="whether to save what --resume needs")
@@ -107,6 +108,9 @@ class InputFile(AnyFile):
 
 
 class RunFile(InputFile):
+    start: Start | None = Field(
+        None, description="the date on which the first stage begins; other times may then be dates"
+    )
     geometry: Literal["axisymmetric", "plane-strain"] = Field(
         "axisymmetric", description="a body of revolution, or a long one with r as its x"
     )

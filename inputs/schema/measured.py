@@ -1,12 +1,13 @@
 """`[[measured]]`: where a gauge's readings are, and what it reads."""
 
-from datetime import date, datetime, time
+from contextlib import suppress
+from datetime import date, datetime
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from clayfem.core.parameters import InputTable, ParameterError, suggestion
-from clayfem.inputs.tabular.dates import DateOrder
+from clayfem.inputs.tabular.dates import DateOrder, as_date
 
 # The unit of each quantity's column in the history.
 QUANTITIES = {
@@ -40,16 +41,19 @@ def _amount(value: object) -> float | str:
 
 
 def _moment(value: object) -> datetime | float | str:
-    if isinstance(value, date):
-        return value if isinstance(value, datetime) else datetime.combine(value, time())
-    try:
+    with suppress(ValueError):  # ISO 8601 has forms that no table uses.
         return datetime.fromisoformat(value if isinstance(value, str) and "-" in value else "")
-    except ValueError:
-        return _amount(value)
+    return as_date(value) or _amount(value)
+
+
+def _amount_or_date(value: object) -> date | float | str:
+    """Text is left as it is, since it may be a name."""
+    return value if isinstance(value, date) else _amount(value)
 
 
 Text = Annotated[str, Field(min_length=1), BeforeValidator(_as_text)]
 Amount = Annotated[float | str, PlainValidator(_amount)]
+AmountOrDate = Annotated[date | float | str, PlainValidator(_amount_or_date)]
 Moment = Annotated[datetime | float | str, PlainValidator(_moment)]
 
 
@@ -72,7 +76,9 @@ class MeasuredTable(InputTable):
     )
     time_unit: Text | None = Field(None, description="the times' unit, if the heading has none")
     start: Moment | None = Field(
-        None, description="the table's date, or elapsed time, at which the first stage begins"
+        None,
+        description="the table's date, or elapsed time, at which the first stage begins; by "
+        "default, the file's start, or 0",
     )
     date_order: DateOrder | None = Field(None, description="how to read 01/02/2024")
 

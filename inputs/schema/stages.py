@@ -15,8 +15,9 @@ from clayfem.core.parameters import (
     pair,
 )
 from clayfem.inputs.schema.key_types import Duration, Name, Names, Range, SectionLine
+from clayfem.inputs.schema.times import Instant
 
-LoadPoint = Annotated[tuple[Duration, Stress], pair('["2 days", "30 kPa"]')]
+LoadPoint = Annotated[tuple[Instant, Stress], pair('["2 days", "30 kPa"]')]
 
 
 class TargetTable(InputTable):
@@ -25,7 +26,7 @@ class TargetTable(InputTable):
         None, description="the prescribed total settlement of a plate"
     )
     table: Annotated[tuple[LoadPoint, ...], Field(min_length=1)] | None = Field(
-        None, description="[[time in the stage, pressure], ...], joined by straight lines"
+        None, description="[[time in the stage or date, pressure], ...], joined by straight lines"
     )
     file: Name | None = Field(None, description="such a table, as a CSV or xlsx file")
 
@@ -87,8 +88,11 @@ class StageTable(InputTable):
     duration: Duration = Field(
         0.0,
         description="0 is instant and undrained; with until, the longest that it may take; "
-        "needed unless the stage is drained, waits or follows a table",
+        "needed unless the stage has an end, is drained, waits or follows a table",
         json_schema_extra=lambda schema: schema.__delitem__("default"),
+    )
+    end: Instant | None = Field(
+        None, description="when it ends, counted from the start of the run, in place of duration"
     )
     ramp: Duration | None = Field(
         None, description="the time that its changes take; by default the duration, or 0 with until"
@@ -110,13 +114,16 @@ class StageTable(InputTable):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.end is not None and "duration" in self.model_fields_set:
+            raise ParameterError("end", "it and duration each say when the stage ends. Remove one.")
         has_table = any(target.table or target.file for target in self.loads.values())
         if not (self.has_duration or self.drained or self.until or has_table):
             raise ParameterError(
                 "duration",
-                "missing. Give a time, 0 for an instant and undrained stage, or drained = true.",
+                "missing. Give a time, 0 for an instant and undrained stage, or drained = true; or "
+                "give an end.",
             )
-        if self.until and (self.drained or (self.has_duration and not self.duration)):
+        if self.until and (self.drained or (self.has_duration and not (self.duration or self.end))):
             raise ParameterError(
                 "until", "only a stage in which water flows can wait. Remove drained or duration."
             )
@@ -124,4 +131,4 @@ class StageTable(InputTable):
 
     @property
     def has_duration(self) -> bool:
-        return "duration" in self.model_fields_set
+        return "duration" in self.model_fields_set or self.end is not None

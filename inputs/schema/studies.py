@@ -15,7 +15,7 @@ from clayfem.core.parameters import (
     one_or_more,
 )
 from clayfem.inputs.limits import MAX_SWEEP_RUNS
-from clayfem.inputs.schema.measured import Amount, Moment, Text
+from clayfem.inputs.schema.measured import Amount, AmountOrDate, Moment, Text
 
 _PAIRS = (("mean", "sd"), ("median", "factor"))
 
@@ -23,14 +23,14 @@ _PAIRS = (("mean", "sd"), ("median", "factor"))
 class Spread(InputTable):
     """The values that an input may take. Each amount is in that input's unit, or carries one."""
 
-    min: Amount | None = Field(None, description="the least value")
-    max: Amount | None = Field(None, description="the greatest value")
+    min: AmountOrDate | None = Field(None, description="the least value")
+    max: AmountOrDate | None = Field(None, description="the greatest value")
     scale: Literal["linear", "log"] | None = Field(
         None, description="the scale on which values from min to max are equally likely"
     )
-    mean: Amount | None = Field(None, description="the mean of a normal distribution")
+    mean: AmountOrDate | None = Field(None, description="the mean of a normal distribution")
     sd: Amount | None = Field(None, description="its standard deviation")
-    median: Amount | None = Field(None, description="the median of a lognormal distribution")
+    median: AmountOrDate | None = Field(None, description="the median of a lognormal distribution")
     factor: Annotated[Number, Field(gt=1)] | None = Field(
         None, description="90 % of its values lie within this factor of the median"
     )
@@ -55,7 +55,9 @@ class Spread(InputTable):
 
 
 class FitParameter(Spread):
-    start: Amount | None = Field(None, description="the first guess; by default, the file's value")
+    start: AmountOrDate | None = Field(
+        None, description="the first guess; by default, the file's value"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -137,7 +139,9 @@ class FitTable(InputTable):
 
 class SweepResult(InputTable):
     of: Text = Field(description='a column of the history, such as "centre.settlement"')
-    at: Amount = Field("end", description='"end", "peak", a time, or a stage, for its end')
+    at: AmountOrDate = Field(
+        "end", description='"end", "peak", a time, a date, or a stage, for its end'
+    )
     name: Text | None = Field(None, description="its name in the table and in the report")
     limit: Amount | None = Field(None, description="the value that it should not exceed")
 

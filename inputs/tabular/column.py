@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from clayfem.core.arrays import Floats
+from clayfem.core.dates import seconds_since
 from clayfem.core.errors import InputError
 from clayfem.core.parameters import LARGEST
 from clayfem.inputs.tabular.dates import (
@@ -16,7 +17,6 @@ from clayfem.inputs.tabular.dates import (
     DateError,
     DateOrder,
     parse_dates,
-    seconds_since,
 )
 from clayfem.inputs.text import cells as cell
 from clayfem.inputs.text.units import factor, is_known_unit

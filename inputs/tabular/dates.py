@@ -3,11 +3,12 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import datetime, timedelta, timezone
+from datetime import date, datetime, timedelta, timezone
 from functools import lru_cache
 from typing import Literal
 
-from clayfem.inputs.text.cells import DATE, is_gap
+from clayfem.core.dates import as_datetime
+from clayfem.inputs.text.cells import DATE, is_gap, plain
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
 
@@ -72,24 +73,28 @@ def parse_dates(
             raise DateError(row, "has an unknown time zone. Write it as in +09:00.") from None
         except (ValueError, OverflowError):
             raise DateError(row, _NO_DATE) from None
-    if len({date.tzinfo is None for date in dates if date}) > 1:
-        row = next(row for row, date in enumerate(dates) if date and not date.tzinfo)
+    if len({one.tzinfo is None for one in dates if one}) > 1:
+        row = next(row for row, one in enumerate(dates) if one and not one.tzinfo)
         raise DateError(row, "has no time zone, and other rows have. Give all or none a zone.")
     return dates
 
 
-def seconds_since(start: datetime, dates: Sequence[datetime | None]) -> list[float]:
-    """A gap is NaN. Where only one side states a zone, both are by that clock."""
-    first = next(filter(None, dates), start)
-    if not first.tzinfo:
-        start = start.replace(tzinfo=None)
-    elif not start.tzinfo:
-        # Summer time may come and go, so the nearest date tells the zone.
-        zones = {date.tzinfo for date in dates if date}
-        if len(zones) > 1:
-            first = min(filter(None, dates), key=lambda one: abs(one.replace(tzinfo=None) - start))
-        start = start.replace(tzinfo=first.tzinfo)
-    return [(date - start).total_seconds() if date else float("nan") for date in dates]
+def as_date(value: object) -> datetime | None:
+    """The date that a key or an option gives, or None if it gives something else.
+
+    Raises ValueError where text can be read in two ways: it has no other rows to tell by.
+    """
+    if isinstance(value, date):
+        return as_datetime(value)
+    text = " ".join(plain(value[:80]).split()) if isinstance(value, str) else ""
+    if not DATE.fullmatch(text):
+        return None
+    try:
+        if not any(map(_is_year, _fields(_TIME_OF_DAY.split(text)[0], 0)[::2])):
+            raise DateError(0, _NO_YEAR)
+        return parse_dates([text])[0]
+    except DateError as error:
+        raise ValueError(f'"{text}" {error}'.replace(", and no other row tells", "")) from None
 
 
 def _fields(day: str, row: int) -> Fields:

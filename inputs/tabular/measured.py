@@ -40,6 +40,7 @@ def read_measurements(
     document: Document,
     places: Mapping[str, list[str]],
     water_unit_weight: float,
+    start: datetime | None = None,
 ) -> tuple[GaugeSeries, ...]:
     """`places` holds the names of each "probe" and "load"."""
     tables: dict[Path, DataTable] = {}
@@ -57,7 +58,7 @@ def read_measurements(
         if path not in tables:
             tables[path] = read_table(path)
         try:
-            measurement = _measurement(entry, path, tables[path], place, water_unit_weight)
+            measurement = _measurement(entry, path, tables[path], place, water_unit_weight, start)
             others = [one.column for one in entries if document.beside(one.file) == path]
             if lines := _lines_left_out(tables[path], entry.column, others):
                 warning = (
@@ -86,7 +87,12 @@ def _lines_left_out(table: "DataTable", own: str, gauges: list[str]) -> list[int
 
 
 def _measurement(
-    entry: MeasuredTable, path: Path, table: "DataTable", place: str, water_unit_weight: float
+    entry: MeasuredTable,
+    path: Path,
+    table: "DataTable",
+    place: str,
+    water_unit_weight: float,
+    start: datetime | None,
 ) -> GaugeSeries:
     wanted, column = QUANTITIES[entry.kind][entry.quantity], table.column(entry.column)
     column.check_saved()
@@ -105,7 +111,7 @@ def _measurement(
         )
     values = column.values("m" if is_head else wanted, entry.unit)
     values *= water_unit_weight if is_head else 1.0
-    times = _times(entry, table, column)
+    times = _times(entry, table, column, start if entry.start is None else entry.start)
     rows = np.flatnonzero(~np.isnan(values))
     if not len(rows):
         raise column.fault("it has no readings. Name another column.")
@@ -152,13 +158,15 @@ def _converted(key: str, amount: float | str, wanted: str, head: float | None = 
         raise fault from None
 
 
-def _times(entry: MeasuredTable, table: "DataTable", readings: "DataColumn") -> Floats:
+def _times(
+    entry: MeasuredTable, table: "DataTable", readings: "DataColumn", start: object
+) -> Floats:
     if entry.time:
         clock = table.column(entry.time)
     else:
         clocks = [column for column in table.columns if column.is_dates]
         elapsed = [column for column in table.columns if is_known_unit(column.unit or "", like="s")]
-        wants_dates = isinstance(entry.start, datetime)
+        wants_dates = isinstance(start, datetime)
         clocks = (clocks or elapsed) if wants_dates else (elapsed or clocks)
         clocks = clocks or table.matching(r"time|elapsed|時間|経過")
         if len(clocks) != 1:
@@ -173,13 +181,13 @@ def _times(entry: MeasuredTable, table: "DataTable", readings: "DataColumn") -> 
         )
     clock.check_filled()
     if clock.is_dates:
-        if not isinstance(entry.start, datetime):
+        if not isinstance(start, datetime):
             raise ParameterError(
                 "start",
                 f'"{clock.label}" holds dates. Give the date at which the first stage begins, as '
                 "in start = 2024-04-01.",
             )
-        return clock.seconds(start=entry.start, order=entry.date_order)
+        return clock.seconds(start=start, order=entry.date_order)
     if isinstance(entry.start, datetime):
         raise ParameterError(
             "start",

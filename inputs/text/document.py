@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, MutableMapping
 from dataclasses import dataclass, field
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,7 @@ _ALTERNATIVES = (
     ("M", "dilatancy", "friction_angle"),
     ("g0", "vs"),
     ("peak", "scale"),
+    ("duration", "end"),
 )
 # TOML reads the Windows path "data\tank.msh" with a tab in it.
 _SEPARATORS = str.maketrans({"\\": "/", "\b": "/b", "\t": "/t", "\n": "/n", "\f": "/f", "\r": "/r"})
@@ -117,6 +119,11 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds()!r} s"
+    # NumPy would give nanoseconds as a bare number.
+    if (kind := getattr(getattr(value, "dtype", None), "kind", None)) in ("M", "m"):
+        return _plain(value.astype(f"{kind}8[us]").tolist())
     return value.tolist() if hasattr(value, "tolist") else value
 
 

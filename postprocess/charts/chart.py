@@ -7,6 +7,7 @@ A colour is an index into the palette or CSS text such as "#888888"; None takes 
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from datetime import datetime
 from typing import Literal
 
 from numpy.typing import ArrayLike
@@ -32,9 +33,12 @@ class Axis:
     limits: tuple[float, float] | None = None  # the least and the greatest value shown
     includes_zero: bool = False
     categories: Sequence[str] = ()  # names in place of the numbers 0, 1, 2...
+    calendar: tuple[datetime, float] | None = None  # the date of 0, and the seconds in a unit
 
     @property
     def title(self) -> str:
+        if self.calendar and self.scale == "linear":  # No other scale shows dates.
+            return "Date"
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
 

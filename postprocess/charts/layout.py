@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from clayfem.core.arrays import Floats
 from clayfem.postprocess.charts.chart import Area, Axis, Band, Bars, Chart, Label, Line, Mark, Rule
+from clayfem.postprocess.charts.time_axis import date_ticks
 
 BAND_OPACITY = 0.2
 DASHES = {"solid": (), "dashed": (6.0, 3.5), "dotted": (1.5, 3.0), "none": ()}
@@ -75,6 +76,8 @@ def _ruler(axis: Axis, values: Floats, count: int) -> AxisScale:
         ticks = {float(index): name for index, name in enumerate(axis.categories)}
         return AxisScale(axis, -0.6, len(ticks) - 0.4, ticks)
     low, high = axis.limits or _limits(axis, values[np.isfinite(_stretched(axis, values))])
+    if axis.calendar and axis.scale == "linear":
+        return AxisScale(axis, low, high, date_ticks(*axis.calendar, low, high, count - 2))
     if axis.scale == "log" and high > 4 * low:
         return AxisScale(axis, low, high, _log_ticks(low, high, count))
     if axis.scale == "root":

@@ -5,6 +5,8 @@ These classes define the format: a field that is renamed keeps its stored name a
 """
 
 import numpy as np
+from datetime import datetime
+
 from pydantic import BaseModel, ConfigDict, Field
 
 from clayfem.core.arrays import Floats
@@ -51,6 +53,7 @@ class Setup(_Part):
     tables: list[Listed] = []
     units: dict[str, Scale] = {}
     measured: list[GaugeReadings] = []
+    start: datetime | None = None
 
 
 class LoadPlace(_Part):
@@ -77,6 +80,7 @@ class StagePlan(_Part):
     absent: list[str]  # layers
     closed: list[str]  # drains
     pressures: dict[str, float]  # that no load gives: the weight of fill, and drains' pressures
+    end: float | None = None  # where it is fixed; after an `until` it may cut the ramp short
     table: list[Point] = []  # the water table; where empty, it is level at `water_table`
     heads: dict[str, list[Point]] = {}  # by layer
 

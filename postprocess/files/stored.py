@@ -72,7 +72,9 @@ def _history(path: Path, record: RunRecord) -> dict[str, NDArray[Any]]:
     # The writer puts an apostrophe before text that a spreadsheet would take for a formula.
     for name, cells in zip(header, zip(*rows, strict=True), strict=True):
         texts = [cell.removeprefix("'") for cell in cells]
-        history[name.removeprefix("'")] = np.array(texts, str if name == "stage" else float)
+        history[name.removeprefix("'")] = np.array(
+            texts, str if name in ("stage", "date") else float
+        )
     needed = {f"{probe}.{column}" for probe in record.ground.probes for column in _OF_A_PROBE}
     needed |= {f"{load.name}.{column}" for load in record.ground.loads for column in _OF_A_LOAD}
     if not {"time_s", "stage", *needed} <= history.keys():

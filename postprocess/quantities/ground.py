@@ -159,6 +159,7 @@ def _plan(problem: Problem, begun: int, centre: float) -> StagePlan:
     return StagePlan(
         name=stage.name if stage else "at rest",
         ramp=stage.ramp if stage else 0.0,
+        end=stage.end if stage else None,
         absent=[problem.layers[number].name for number in sorted(absent)],
         closed=[name for name, setting in settings.items() if not setting.is_open],
         pressures={"effective weight placed": placed - dug}

@@ -2,11 +2,13 @@
 
 from array import array
 from collections.abc import Mapping
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from clayfem.core.dates import date_at
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.mesh.layout import DISPLACEMENTS, PRESSURES
@@ -32,6 +34,8 @@ class History:
         discretization, problem = self._discretization, self._discretization.problem
         stage = "initial" if state is discretization.initial else problem.stages[state.stage].name
         row: Row = {"time_s": float(state.time), "stage": stage}
+        if problem.start:
+            row["date"] = date_cell(problem.start, state.time)
         for load, pressure, settlement in zip(
             problem.loads, state.load_pressures, discretization.settlements(state), strict=True
         ):
@@ -45,10 +49,15 @@ class History:
         return row
 
 
+def date_cell(start: datetime, time: float) -> str:
+    return str(date_at(start, time) or "")
+
+
 class Rows:
     """The history so far, packed: a long run keeps little more than its numbers."""
 
-    def __init__(self) -> None:
+    def __init__(self, start: datetime | None = None) -> None:
+        self._start = start
         self._names: list[str] = []
         self._numbers = array("d")
         self._stages: list[object] = []
@@ -70,6 +79,8 @@ class Rows:
     def columns(self) -> dict[str, NDArray[Any]]:
         numbers = np.array(self._numbers[: len(self) * len(self._names)]).reshape(len(self), -1)
         columns = dict(zip(self._names, numbers.T.copy(), strict=True))
+        if self._start:  # A resumed run may have been given its start since.
+            columns["date"] = np.array([date_cell(self._start, time) for time in columns["time_s"]])
         return columns | {"stage": np.array(self._stages)}
 
 

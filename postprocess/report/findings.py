@@ -9,7 +9,7 @@ import numpy as np
 from clayfem.postprocess.page import Answer, HtmlTable
 from clayfem.postprocess.report.time_charts import EXCESS, LOAD, SETTLEMENT, curves, place_name
 from clayfem.postprocess.report.view import RunView
-from clayfem.postprocess.scales import rounded
+from clayfem.postprocess.scales import day_text, rounded
 
 Cell = str | float | None
 _UNBROKEN = re.compile(r" (?==)|(?<==) |(?<=\d) ")
@@ -161,7 +161,8 @@ def _time_to(run: RunView, found: dict[str, Any], share: int, word: str) -> Answ
     label, time = f"Time to {share} %", found[f"t{share}_s"]
     if time is not None:
         less = ", less the immediate" if found["immediate_settlement_m"] else ""
-        return Answer(label, run.units.time_text(time), f"of that {word}{less}")
+        reached = f"; reached on {day}" if (day := day_text(time, run.units.start)) else ""
+        return Answer(label, run.units.elapsed_text(time), f"of that {word}{less}{reached}")
     if not found["consolidated"]:
         return Answer(label, "not known", "the run ends before consolidation does")
     if run.ground.drained_stages:

@@ -28,7 +28,8 @@ def applied_pressures(run: RunView) -> dict[str, Floats]:
         if not len(steps):
             continue
         elapsed = run.times[steps] - run.times[steps[0] - 1]
-        share = np.minimum(elapsed / stage.ramp, 1) if stage.ramp else 1.0
+        ramp = min(stage.ramp, (stage.end or np.inf) - run.times[steps[0] - 1])
+        share = np.minimum(elapsed / ramp, 1) if ramp > 0 else 1.0
         for name, curve in curves.items():
             start = before.pressures[name]
             curve[steps] = start + share * (stage.pressures[name] - start)

@@ -8,9 +8,11 @@ import numpy as np
 
 from clayfem.core.arrays import Floats
 from clayfem.postprocess.charts.chart import GREY, INK, Axis, Chart, Line, Mark, Rule
+from clayfem.postprocess.charts.time_axis import elapsed_axis
 from clayfem.postprocess.quantities.comparison import GaugeComparison, compare
 from clayfem.postprocess.report.stages import applied_pressures
 from clayfem.postprocess.report.view import RunView, thinned
+from clayfem.postprocess.scales import day_text
 
 TimeScale = Literal["linear", "root", "log"]
 SETTLEMENT, EXCESS, LOAD = "settlement_m", "excess_pore_pressure_kPa", "pressure_kPa"
@@ -37,7 +39,9 @@ def time_scales(runs: Sequence[RunView]) -> list[TimeScale]:
     if longest == 0:
         return ["linear"]
     halfway = runs[0].summary.get("answers", {}).get("t50_s") or longest
-    return ["log", "root", "linear"] if longest > 12 * halfway else ["linear", "root", "log"]
+    # Only the linear scale shows dates.
+    is_long = longest > 12 * halfway and not runs[0].units.start
+    return ["log", "root", "linear"] if is_long else ["linear", "root", "log"]
 
 
 def quantities_of(run: RunView) -> list[str]:
@@ -102,9 +106,7 @@ def time_axis(runs: Sequence[RunView], scale: TimeScale) -> Axis:
     last = min(max([longest, *readings]), 2 * longest)
     first = min([*map(_first_change, runs), *(t for t in readings if t > 0), last / 100])
     limits = (first / 1.1, 1.1 * last) if scale == "log" else (0.0, 1.01 * last)
-    return Axis(
-        "Time", clock.unit, scale=scale, limits=(limits[0] / clock.size, limits[1] / clock.size)
-    )
+    return replace(elapsed_axis(clock, runs[0].units.start, *limits), scale=scale)
 
 
 def time_line(run: RunView, name: str, values: Floats, quantity: str, axis: Axis) -> Line:
@@ -112,6 +114,9 @@ def time_line(run: RunView, name: str, values: Floats, quantity: str, axis: Axis
     along = run.times / run.units.time.size if axis.unit else steps
     kept = thinned(steps, along, values)
     notes = [f"Stage: {stage}" for stage in run.history["stage"][kept]]
+    if start := run.record.setup.start:
+        pairs = zip(run.times[kept], notes, strict=True)
+        notes = [f"{day_text(time, start)}. {note}" for time, note in pairs]
     return Line(name, along[kept], values[kept] / run.units.of_column(quantity).size, notes=notes)
 
 
@@ -123,7 +128,11 @@ def gauge_marks(run: RunView, comparison: GaugeComparison) -> Line:
     ).size
     kept = thinned(times, values)
     name = f"{readings.name}, measured"
-    return Line(name, times[kept], values[kept], style="none", marker="ring", colour=INK)
+    start = run.record.setup.start
+    notes = [day_text(readings.times[index], start) for index in kept] if start else []
+    return Line(
+        name, times[kept], values[kept], style="none", marker="ring", colour=INK, notes=notes
+    )
 
 
 def place_name(run: RunView, place: str, quantity: str) -> str:

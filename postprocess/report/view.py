@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,15 @@ from clayfem.postprocess.frames import Frame
 from clayfem.postprocess.quantities.sampling import snapshot_at
 from clayfem.postprocess.quantities.snapshot import Patch, Snapshot
 from clayfem.postprocess.results import Results, frames_of, record_of
-from clayfem.postprocess.scales import KILOPASCAL, YEAR, Scale, length_scale, time_scale, time_text
+from clayfem.postprocess.scales import (
+    KILOPASCAL,
+    YEAR,
+    Scale,
+    length_scale,
+    moment_text,
+    time_scale,
+    time_text,
+)
 
 _MOST_POINTS = 1200
 
@@ -25,6 +34,7 @@ class Units:
     time: Scale
     stress: Scale
     is_time_chosen: bool
+    start: datetime | None = None  # if all the runs have the same
 
     @staticmethod
     def for_runs(runs: Sequence[Results]) -> "Units":
@@ -40,12 +50,17 @@ class Units:
         }
         chosen = records[0].setup.units
         scales = {kind: chosen.get(kind, own) for kind, own in suited.items()}
-        return Units(**scales, is_time_chosen="time" in chosen)
+        start, *others = {record.setup.start for record in records}
+        return Units(**scales, is_time_chosen="time" in chosen, start=None if others else start)
 
     def of_column(self, column: str) -> Scale:
         return self.settlement if column.endswith("_m") else self.stress
 
     def time_text(self, time: float) -> str:
+        """A moment of the run, with its date."""
+        return moment_text(time, self.start, self.elapsed_text(time))
+
+    def elapsed_text(self, time: float) -> str:
         if self.is_time_chosen:
             return self.time.text(time)
         return {60.0: "1 min", 3600.0: "1 h", YEAR: "1 year"}.get(time) or time_text(time)

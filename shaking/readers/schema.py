@@ -35,6 +35,7 @@ from clayfem.core.parameters import (
 from clayfem.inputs.limits import MAX_SUBLAYERS
 from clayfem.inputs.schema.files import AnyFile
 from clayfem.inputs.schema.key_types import Duration, Name, Size
+from clayfem.inputs.schema.times import TimeOrDate
 from clayfem.shaking.inverse.identification import Method
 from clayfem.shaking.response.sine import Held
 from clayfem.shaking.response.soils import SOILS, Damping, Soil, Velocity
@@ -123,7 +124,7 @@ class StateTable(InputTable):
     radius: Length | None = Field(
         default=None, description="by default, the middle of the widest load"
     )
-    time: Duration | None = Field(
+    time: TimeOrDate | None = Field(
         default=None,
         description="since the start of the run, where 0 is the initial state; by default its end",
     )

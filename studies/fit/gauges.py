@@ -11,7 +11,7 @@ from clayfem.core.parameters import ParameterError
 from clayfem.inputs.build.case import Case
 from clayfem.inputs.tabular.measured import GaugeSeries
 from clayfem.studies.curves import ROUND_OFF, HistoryCurves
-from clayfem.studies.variables import Z_90, amount_in
+from clayfem.studies.variables import Z_90, amount_in, time_in
 
 # Shares of a gauge's largest reading: the accuracy first assumed where none is given, the best
 # that its scatter can earn it, and the size below which a relative accuracy improves no further.
@@ -83,15 +83,10 @@ def cutoff_time(case: Case, cutoff: datetime | float | str | None) -> float:
     if not isinstance(cutoff, datetime):
         return np.inf if cutoff is None else amount_in(cutoff, "s", "fit.cutoff")
     starts = {one.start for one in case.file.measured if isinstance(one.start, datetime)}
-    if len(starts) != 1 or cutoff.tzinfo:
-        raise ParameterError(
-            "fit.cutoff",
-            "a date needs one start date among the [[measured]], and no time zone. Mend that, or "
-            'give a time, as in "90 days".',
-        )
+    start = case.file.start or (starts.pop() if len(starts) == 1 else None)
     # A date alone takes in the whole of that day.
     rest = 86399.0 if cutoff.time() == datetime.min.time() else 0.0
-    return (cutoff - starts.pop()).total_seconds() + rest
+    return time_in(cutoff, start, "fit.cutoff") + rest
 
 
 def gauges_of(case: Case, cutoff: float, parameter_count: int) -> list[Gauge]:

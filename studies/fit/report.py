@@ -10,7 +10,7 @@ from clayfem.core.arrays import Floats
 from clayfem.inputs.build.case import Case
 from clayfem.postprocess.charts.chart import INK, Axis, Chart, Line, Mark, Rule
 from clayfem.postprocess.page import Answer, Block, HtmlTable, Listing, Page, Section, Tabs
-from clayfem.postprocess.scales import rounded
+from clayfem.postprocess.scales import day_text, moment_text, rounded
 from clayfem.studies.display import Display, on_log_time, percent, range_text
 from clayfem.studies.fit.gauges import Gauge
 from clayfem.studies.fit.observational import ObservationalFit
@@ -114,7 +114,7 @@ class FitReport:
         )
 
     def _time(self, time: float) -> str:
-        return self._display.time(time).text(time)
+        return moment_text(time, self._display.start, self._display.time(time).text(time))
 
     def _goal(self, target: dict[str, Any]) -> str:
         if target["degree"] is None:
@@ -134,6 +134,11 @@ class FitReport:
             if high is None
             else range_text(low, high, clock)
         )
+        first, day, last = (
+            day_text(one, self._display.start) if one else "" for one in (low, value, high)
+        )
+        if day:
+            note += f"; on {day}" + f", or from {first} to {last}" * bool(first and last)
         return clock.text(value), note
 
     def _forecast(self) -> Iterator[Block]:

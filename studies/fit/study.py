@@ -10,7 +10,7 @@ from clayfem.core.errors import blamed_on
 from clayfem.core.parameters import ParameterError, known_as, suggestion
 from clayfem.inputs.build.case import Case
 from clayfem.postprocess.results import summary_head
-from clayfem.postprocess.scales import time_text
+from clayfem.postprocess.scales import moment_text
 from clayfem.studies.convergence.levels import mesh_overrides
 from clayfem.studies.fit.forecast import Forecast, constructions_of, kept_back_warnings
 from clayfem.studies.fit.gauges import Gauge, cutoff_time, gauge_warnings, gauges_of
@@ -20,6 +20,7 @@ from clayfem.studies.fit.search import MAX_REMAINING_REDUCTION, FitFailedError, 
 from clayfem.studies.fit.uncertainty import Uncertainty, parameter_rows, product_text
 from clayfem.studies.runners.job import history_columns, job_of
 from clayfem.studies.runners.tasks import Outcome, Runner, ShowProgress, Task
+from clayfem.studies.variables import varies_timing
 
 # While more than this share of the settlement is still to come, the last loads are held on, to
 # make the run ten times as long.
@@ -58,7 +59,7 @@ class Fit:
         ):
             self.job.tables["stage"] = self.job.tables["stage"][:-1]
         self._waiting = [stage.name for stage in case.problem.stages if stage.until]
-        self._fits_durations = any(key.lower().endswith("duration") for key in table.parameters)
+        self._fits_durations = varies_timing(table.parameters)
         self._started = time.perf_counter()
 
     def run(self, runner: Runner, progress: ShowProgress) -> Fitted:
@@ -151,13 +152,15 @@ class Fit:
         assert best.curves is not None
         end = best.curves.times[-1]
         if later := [begin for begin, _ in best.loadings if now <= begin < end]:
+            when = moment_text(later[0], self.case.file.start)
             yield (
-                f"stage: the loading changes again at {time_text(later[0])}, after the readings. "
+                f"stage: the loading changes again at {when}, after the readings. "
                 "The final settlement and the degrees of consolidation are those under the last "
                 "loads; Asaoka's and the hyperbolic estimates know only today's."
             )
         if any(layer.law.is_viscous for layer in self.case.problem.layers):
-            yield f"fit: creep has no end, so the final settlement is that at {time_text(end)}."
+            when = moment_text(end, self.case.file.start)
+            yield f"fit: creep has no end, so the final settlement is that at {when}."
 
 
 def _forecast_column(case: Case, name: str | None) -> str:

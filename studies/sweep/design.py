@@ -3,6 +3,7 @@
 import itertools
 import math
 from dataclasses import dataclass
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
@@ -70,7 +71,7 @@ def _listed(variable: Variable, entry: SweepParameter) -> list[Any]:
     if variable.unit is None:
         return entry.values
     return [
-        variable.amount(value, key) if type(value) in (int, float, str) else value
+        variable.amount(value, key) if type(value) in (int, float, str, date, datetime) else value
         for value in entry.values
     ]
 

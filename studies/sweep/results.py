@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from clayfem.core.dates import date_text
 from clayfem.core.errors import entry_key
 from clayfem.core.parameters import ParameterError, known_as, suggestion
 from clayfem.inputs.build.case import Case
 from clayfem.inputs.schema.studies import SweepResult
+from clayfem.inputs.tabular.dates import as_date
 from clayfem.postprocess.scales import time_text
 from clayfem.studies.curves import ROUND_OFF, TIME, HistoryCurves, unit_of
 from clayfem.studies.runners.job import history_columns
-from clayfem.studies.variables import amount_in
+from clayfem.studies.variables import amount_in, time_in
 
 
 @dataclass(frozen=True)
@@ -57,14 +59,14 @@ def results_of(
     stages = [stage.name for stage in case.problem.stages]
     for index, entry in enumerate(entries):
         key = entry_key("sweep.result", index, entry.name)
-        result = _result(entry, key, columns, stages, end)
+        result = _result(entry, key, columns, stages, end, case)
         if found.setdefault(result.name, result) is not result:
             raise ParameterError(key, f'another is called "{result.name}". Give each a name.')
     return list(found.values())
 
 
 def _result(
-    entry: SweepResult, key: str, columns: dict[str, str], stages: list[str], end: float
+    entry: SweepResult, key: str, columns: dict[str, str], stages: list[str], end: float, case: Case
 ) -> OutputQuantity:
     name = known_as(_bare(entry.of), columns)
     if name not in columns:
@@ -72,13 +74,15 @@ def _result(
             f"{key}.of", f"the history has no such column. {suggestion(name, columns)}"
         )
     moments = ["end", "peak", *stages]
-    at = known_as(entry.at, moments)
+    at, day = known_as(entry.at, moments), None
     if at not in moments:
         if isinstance(at, str) and not any(letter.isdigit() for letter in at):
             raise ParameterError(
                 f"{key}.at", f"it is no time and no stage. {suggestion(at, moments)}"
             )
-        at = amount_in(at, "s", f"{key}.at")
+        at, day = time_in(at, case.file.start, f"{key}.at"), as_date(at)
+        if day and case.file.sweep and "start" in map(str.lower, case.file.sweep.parameters):
+            raise ParameterError(f"{key}.at", "the runs differ in their start. Give a time.")
         if not 0 < at <= end * (1 + ROUND_OFF):
             raise ParameterError(
                 f"{key}.at",
@@ -86,7 +90,7 @@ def _result(
             )
     unit = unit_of(columns[name])
     limit = None if entry.limit is None else amount_in(entry.limit, unit, f"{key}.limit")
-    moment = time_text(at) if isinstance(at, float) else at
+    moment = date_text(day) if day else time_text(at) if isinstance(at, float) else at
     label = entry.name or (name if at == "end" else f"{name}.{moment}")
     return OutputQuantity(label, columns[name], at, limit, at in stages)
 

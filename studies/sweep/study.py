@@ -27,6 +27,7 @@ from clayfem.studies.sweep.statistics import (
     sensitivity,
     spread,
 )
+from clayfem.studies.variables import varies_timing
 
 _NOT_RUN = Outcome(None, "not run", "the sweep ended before this run.")
 
@@ -41,8 +42,7 @@ class Sweep:
                     "sweep", 'missing. Add [sweep.parameters], as "clayfem example sweep" shows.'
                 )
             self.table, self.design = table, design_of(case.document, table)
-            varies_durations = any(key.lower().endswith("duration") for key in table.parameters)
-            self.results = results_of(case, table.result, varies_durations)
+            self.results = results_of(case, table.result, varies_timing(table.parameters))
             taken = {"run", "status", "reason", "warnings", "wall_s"}
             taken |= {variable.column for variable in self.design.variables}
             if clash := taken & {result.column for result in self.results}:

@@ -2,7 +2,8 @@ from datetime import UTC, datetime, timedelta, timezone
 
 import pytest
 
-from clayfem.inputs.tabular.dates import DateError, parse_dates, seconds_since
+from clayfem.core.dates import seconds_since
+from clayfem.inputs.tabular.dates import DateError, parse_dates
 
 START = datetime(2024, 4, 1, 9)
 
