@@ -4,9 +4,9 @@ Values are in m, s and kPa. A key that is added later needs a default, so that o
 These classes define the format: a field that is renamed keeps its stored name as an alias.
 """
 
-import numpy as np
 from datetime import datetime
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from clayfem.core.arrays import Floats
