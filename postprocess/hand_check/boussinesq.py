@@ -15,6 +15,9 @@ class SurfacePressure(NamedTuple):
     edges: Floats  # rising
     values: Floats  # one more
 
+    def at(self, r: Floats) -> Floats:
+        return self.values[np.searchsorted(self.edges, r)]
+
     def mirrored(self, side: float) -> "SurfacePressure":
         """With its image in a plane of symmetry that lies beyond all the edges."""
         edges, values = self

@@ -15,6 +15,7 @@ from clayfem.models.tensors import HOOP, RADIAL
 from clayfem.postprocess.files.record import Computed, HandCheck
 from clayfem.postprocess.hand_check.loading import Loading, NotApplicableError
 from clayfem.postprocess.hand_check.oedometer import oedometer_method, planned_durations
+from clayfem.postprocess.hand_check.pressures import middle_of_loading
 from clayfem.postprocess.hand_check.strengths import strengths
 from clayfem.postprocess.hand_check.vertical import Vertical
 from clayfem.postprocess.scales import KILOPASCAL, length_text, rounded, time_text
@@ -48,9 +49,10 @@ def after_run(
 def _checked(
     discretization: Discretization, durations: Sequence[float], last: State | None
 ) -> HandCheck:
-    found: dict[str, object] = {"strengths": list(strengths(discretization.problem))}
+    r = middle_of_loading(discretization.problem)
+    found: dict[str, object] = {"strengths": list(strengths(discretization.problem, r))}
     try:
-        loading = Loading(discretization, durations)
+        loading = Loading(discretization, r, durations)
         check = oedometer_method(discretization, loading)
     except NotApplicableError as error:
         return HandCheck(reason=str(error)).model_copy(update=found)

@@ -8,43 +8,22 @@ import numpy as np
 from clayfem.core.arrays import Floats, Mask
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.initial.overburden import vertical_stress
-from clayfem.fem.problem import Load, Problem, Stage
+from clayfem.fem.problem import Load, Stage
 from clayfem.fem.stages.schedule import Schedule
 from clayfem.postprocess.hand_check.boussinesq import SurfacePressure
-from clayfem.postprocess.hand_check.vertical import Vertical, crossings
-from clayfem.postprocess.quantities.ground import lines_of_interest, load_pieces, loaded_places
+from clayfem.postprocess.hand_check.pressures import (
+    earthworks_pressure,
+    load_pressure,
+    planned_values,
+)
+from clayfem.postprocess.hand_check.vertical import Vertical
+from clayfem.postprocess.quantities.ground import load_pieces
 
-_STRIPS = 100  # in which the weight of a fill is summed
 _AT_ONCE = 1e-6  # seconds, which keep the two sides of a jump apart
 
 
 class NotApplicableError(Exception):
     """The oedometer method says nothing about this problem. The text gives the reason."""
-
-
-def applied_loads(problem: Problem) -> tuple[Load, ...]:
-    targets = (pair for stage in problem.stages for pair in stage.targets.items())
-    names = {name for name, target in targets if target.value or target.table}
-    return tuple(load for load in problem.loads if load.name in names)
-
-
-def middle_of_loading(problem: Problem) -> float:
-    """That of the widest load or earthwork with an edge, or else of a field of pumped drains."""
-    mesh, problem = problem.mesh, replace(problem, loads=applied_loads(problem))
-    inner, outer = mesh.nodes[:, 0].min(), mesh.nodes[:, 0].max()
-    centre, edge = lines_of_interest(problem)
-    if edge == outer and all(
-        np.ptp(own) > 0.999 * mesh.extent[0] for own in loaded_places(problem)
-    ):
-        pumped = {k for stage in problem.stages for k, new in stage.drains.items() if new.pressure}
-        for field in problem.drain_fields:
-            if field.name in pumped or field.setting.pressure:
-                start, end = np.clip(field.r, inner, outer).tolist()
-                return float(start and (start + end) / 2)
-    # In plane strain the outer side is a plane of symmetry too.
-    if not problem.axisymmetric and edge < centre:
-        return float(outer)
-    return centre
 
 
 class Loading:
@@ -53,11 +32,13 @@ class Loading:
     Each is a sum of parts: the loads, and each stage's earthworks and groundwater.
     """
 
-    def __init__(self, discretization: Discretization, durations: Sequence[float]) -> None:
+    def __init__(
+        self, discretization: Discretization, r: float, durations: Sequence[float]
+    ) -> None:
         """Raises NotApplicableError."""
         self._problem = problem = discretization.problem
-        self.r = middle_of_loading(problem)
-        self._loads = applied_loads(problem)
+        self.r = r
+        self._loads = [load for load in problem.loads if planned_values(problem, load).any()]
         self._left = self._natural(problem.absent_layers(len(problem.stages)))
         self.vertical = Vertical(problem, self.r, self._left)
         self._check()
@@ -114,30 +95,15 @@ class Loading:
         if run.min() < -self._problem.mesh.round_off or run.max() <= self._problem.mesh.round_off:
             raise NotApplicableError(f'the load "{load.name}" does not press down on the ground.')
         pieces = pieces[run > self._problem.mesh.round_off]
-        right, left = pieces[:, 0, 0], pieces[:, 2, 0]
-        edges, middles = self._strips(np.r_[left, right])
-        covered = ((left <= middles[:, None]) & (middles[:, None] <= right)).any(axis=1)
-        nearest = pieces[np.maximum(left - self.r, self.r - right).argmin(), ::-1]
-        return self._beyond_sides(edges, covered.astype(float)), float(
-            np.interp(self.r, *nearest.T)
-        )
+        distances = np.maximum(pieces[:, 2, 0] - self.r, self.r - pieces[:, 0, 0])
+        level = np.interp(self.r, *pieces[distances.argmin(), ::-1].T)
+        return self._beyond_sides(load_pressure(self._problem, load)), float(level)
 
     def _of_earthworks(self, stages: int) -> tuple[SurfacePressure, float]:
-        """The effective weight placed, less that dug away, on the natural ground that is left."""
-        problem, mesh = self._problem, self._problem.mesh
-        absent, water = problem.absent_layers(stages), problem.water_after(stages)
-        is_changed = problem.present_elements(absent) == problem.is_fill
-        r = mesh.nodes[mesh.sides[mesh.outline(is_changed)], 0].ravel()
-        edges, middles = self._strips(
-            np.r_[r, np.linspace(r.min(), r.max(), _STRIPS)] if len(r) else r
-        )
-        base = np.column_stack([middles, np.full(len(middles), mesh.nodes[:, 1].min())])
-        weight = vertical_stress(problem, base, absent, water)
-        weight -= vertical_stress(problem, base, water=water)
-        dug = crossings(mesh, mesh.outline(is_changed & ~problem.is_fill), middles)[0]
-        weight[np.unique(dug)] -= problem.surcharge
-        top = Vertical(problem, self.r, self._natural(absent)).tops[0]
-        return self._beyond_sides(edges, weight), float(top)
+        """They bear on the natural ground that is left."""
+        problem = self._problem
+        top = Vertical(problem, self.r, self._natural(problem.absent_layers(stages))).tops[0]
+        return self._beyond_sides(earthworks_pressure(problem, stages)), float(top)
 
     def _of_water(self, stages: int, z: Floats) -> Floats:
         """The change of effective weight as levels move, less the steady excess pressure."""
@@ -149,16 +115,9 @@ class Loading:
             )
         return added - self.vertical.sample(steady, z) if steady.any() else added
 
-    def _strips(self, r: Floats) -> tuple[Floats, Floats]:
-        """The edges that part the model's width at these places, and the middle of each strip."""
-        mesh = self._problem.mesh
-        r = np.sort(np.r_[r, mesh.nodes[:, 0].min(), mesh.nodes[:, 0].max()])
-        r = r[np.r_[True, np.diff(r) > mesh.round_off]]
-        return r[1:-1], (r[:-1] + r[1:]) / 2
-
-    def _beyond_sides(self, edges: Floats, values: Floats) -> SurfacePressure:
+    def _beyond_sides(self, pressure: SurfacePressure) -> SurfacePressure:
         """Half a section stands for the whole, and what reaches the far side is without end."""
-        mesh, pressure = self._problem.mesh, SurfacePressure(edges, values)
+        mesh = self._problem.mesh
         sides = np.array([mesh.nodes[:, 0].min(), mesh.nodes[:, 0].max()])
         for plane in () if self._problem.axisymmetric else (self.r, 0.0):
             if np.abs(sides - plane).min() <= mesh.round_off:

@@ -11,15 +11,13 @@ from clayfem.models.clay.critical_state import CriticalStateClay
 from clayfem.models.law import InitialStateError
 from clayfem.models.strength import undrained_strengths
 from clayfem.postprocess.files.record import Strength
-from clayfem.postprocess.hand_check.loading import middle_of_loading
 from clayfem.postprocess.hand_check.vertical import Vertical
 
 _DEPTHS = np.array([0.1, 0.3, 0.5, 0.7, 0.9])  # as shares of a layer's thickness
 
 
-def strengths(problem: Problem) -> Iterator[Strength]:
+def strengths(problem: Problem, middle: float) -> Iterator[Strength]:
     """Under the middle of the loading, or else through the middle of a clay that is not there."""
-    middle = middle_of_loading(problem)
     for number, layer in enumerate(problem.layers):
         if not _is_clay(layer):
             continue

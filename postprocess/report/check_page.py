@@ -9,6 +9,7 @@ from clayfem.fem.discretization import Discretization
 from clayfem.fem.problem import Problem
 from clayfem.postprocess.charts.chart import Chart, Label
 from clayfem.postprocess.files.record import HandCheck, RunRecord, Setup
+from clayfem.postprocess.hand_check.pressures import planned_values
 from clayfem.postprocess.page import Block, Section
 from clayfem.postprocess.quantities.ground import ground_of
 from clayfem.postprocess.report.drawing import stage_charts
@@ -25,11 +26,7 @@ def check_sections(
     problem = discretization.problem
     history = {"time_s": np.zeros(1), "stage": np.array([""])}
     for load in problem.loads:
-        targets = [
-            stage.targets[load.name] for stage in problem.stages if load.name in stage.targets
-        ]
-        planned = [value for one in targets for _, value in (*one.table, (0, one.value))]
-        history[f"{load.name}.pressure_kPa"] = np.array([0.0, *planned])
+        history[f"{load.name}.pressure_kPa"] = planned_values(problem, load)
     record = RunRecord(setup=setup, ground=ground_of(discretization), hand_check=check)
     run = RunView(Results(history, {}, record=record))
     stages = [replace(chart, caption="") for chart in stage_charts(run).values()]

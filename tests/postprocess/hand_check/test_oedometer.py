@@ -222,3 +222,47 @@ def test_a_reports_values_go_into_the_textbook_sum():
     assert by_hand(problem)["settlement_m"] == integral(
         lambda d: (0.06 * np.log10(60 / (20 + 7 * d)) + 0.6 * np.log10((90 + 7 * d) / 60)) / 2.5
     )
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_bank_with_a_berm_over_a_sloping_base_is_checked_under_its_crest(side):
+    def line(*points):
+        return sorted([side * r, z] for r, z in points)
+
+    top = [(-8, 0), (-3, 2.5), (5, 2.5), (8, 0.8), (18, 0.8), (20, 0)]
+    problem = site(
+        ELASTIC,
+        {"place": "bank", "drained": True},
+        geometry="plane-strain",
+        mesh={"r": sorted([-40 * side, 50 * side]), "coarseness": 3},
+        layer=[{"name": "clay", "material": "clay", "bottom": line((-40, -4), (50, -13))}],
+        fill=[{"name": "bank", "material": "sand", "top": line(*top)}],
+    )
+    found = by_hand(problem)
+    r = side * found["r_m"]
+    assert -3 < r < 5
+
+    def line_load(x):
+        """Flamant's stress, integrated down to the base."""
+        ratio = ((8 + r / 10) / (x - r)) ** 2
+        return 20 * np.interp(x, *zip(*top, strict=True)) * (np.log1p(ratio) - ratio / (1 + ratio))
+
+    expected = quad(line_load, -8, 20, points=[r, -3, 5, 8, 18])[0] / (np.pi * MODULUS)
+    assert found["settlement_m"] == pytest.approx(expected, rel=CLOSE)
+
+
+@pytest.mark.parametrize(
+    ("geometry", "spans", "middle"),
+    [
+        ("axisymmetric", [[3, 4]], 3.5),
+        ("axisymmetric", [[0, 1], [3, 6]], 0),
+        ("axisymmetric", [[0, 8], [0, 2]], 0),
+        ("plane-strain", [[6, 8]], 8),
+        ("plane-strain", [[1, 2], [3, 6]], 4.5),
+        ("plane-strain", [[0, 8], [3, 5]], 4),
+    ],
+)
+def test_the_middle_of_the_loading(geometry, spans, middle):
+    loads = [{"name": f"q{n}", "on": "top", "r": r} for n, r in enumerate(spans)]
+    stage = drained(**{load["name"]: 10 for load in loads})
+    assert by_hand(footing(ELASTIC, stage, load=loads, geometry=geometry))["r_m"] == middle
