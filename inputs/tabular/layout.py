@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from clayfem.core.errors import InputError
 from clayfem.inputs.tabular.rows import SPACES, Row
-from clayfem.inputs.text.cells import is_gap, is_value
+from clayfem.inputs.text.cells import SIMPLE, is_gap, is_value
 from clayfem.inputs.text.units import is_known_unit
 
 _BRACKETED = re.compile(r"[(\[][^()\[\]]*[)\]]")
@@ -133,6 +133,13 @@ def _readings(
     remarks: list[Row] = []
     heading = None
     for row in rows:
+        if (
+            len(row.cells) == width <= len(names)
+            and not heading
+            and SIMPLE.fullmatch(row.cells[-1])
+        ):
+            body.append(row)  # as nearly every row of a long table is
+            continue
         if not any(map(is_value, row.cells)):
             if row.cells == names or all(map(is_gap, row.cells)) or _is_units(row):
                 continue

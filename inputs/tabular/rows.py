@@ -71,12 +71,15 @@ def _grid(text: str, path: Path) -> Grid:
 def collect(rows: Iterable[Row], path: Path) -> list[Row]:
     kept, width = [], 0
     for row in rows:
-        while row.cells and not row.cells[-1]:
-            row.cells.pop()
-        if row.cells:
+        cells = row.cells
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
             kept.append(row)
-            width = max(width, len(row.cells))
-        check_cell_count(width * len(kept), path)
+            if len(cells) > width or not len(kept) % 1000:
+                width = max(width, len(cells))
+                check_cell_count(width * len(kept), path)
+    check_cell_count(width * len(kept), path)
     return kept
 
 
@@ -89,6 +92,9 @@ def check_cell_count(count: int, path: Path) -> None:
 
 def _text_rows(lines: list[str], separator: str) -> Iterator[Row]:
     for number, line in enumerate(lines, 1):
+        if line[:1].isdigit():  # nearly every line of a long table
+            yield Row(number, _split(line, separator))
+            continue
         start = line.lstrip()
         comment = start.startswith(COMMENT) and not start.startswith((*_ERRORS, f"#{separator}#"))
         if comment and separator != SPACES and start.startswith(f"#{separator}"):
@@ -105,7 +111,7 @@ def _split(line: str, separator: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
         cells = line.split(separator)
-    return [cell.strip() for cell in cells]
+    return [*map(str.strip, cells)]
 
 
 def _separator(lines: list[str]) -> str:
