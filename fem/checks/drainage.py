@@ -33,6 +33,23 @@ def outlet_conflicts(discretization: Discretization) -> Iterator[str]:
                     yield f"{stage.key}: {text}"
 
 
+def buried_fills(discretization: Discretization) -> Iterator[str]:
+    problem = discretization.problem
+    for number, stage in enumerate(problem.stages, 1):
+        if not any(problem.layers[layer].permeability for layer in stage.place):
+            continue
+        absent = problem.absent_layers(number)
+        for body in discretization.domain(absent).buried_fills:
+            if not Drainage(discretization, absent, problem.settings(number)).outlets_in(body):
+                yield (
+                    f"{stage.key}: the free-draining fill at "
+                    f"{discretization.element_text(body.elements[-1])} is buried with no way out "
+                    "for its water, yet it is taken to be dry and drains the ground around it. "
+                    "Give it a permeability, or a [[drain]] if it has an outlet."
+                )
+                return
+
+
 def _conflicts(
     discretization: Discretization, stages: int
 ) -> Iterator[tuple[tuple[int, ...], str]]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clayfem.core.arrays import Floats, Ints
+from clayfem.core.arrays import Floats, Ints, Mask
 from clayfem.fem.equations.blocks import make_blocks
 from clayfem.fem.mesh.dofs import DofMap
 from clayfem.fem.mesh.geometry import Geometry
@@ -46,11 +46,21 @@ class ActiveDomain:
 
     @cached_property
     def free_draining_bodies(self) -> list[FreeDrainingBody]:
-        mesh, elements = self._problem.mesh, np.flatnonzero(self.wet & ~self.consolidating)
+        return self._bodies(self.wet)
+
+    @property
+    def buried_fills(self) -> list[FreeDrainingBody]:
+        """Bodies that hold dry fill, and reach neither a free surface nor a far side."""
+        bodies = self._bodies(self.present) if self.dry.any() else []
+        buried = (one for one in bodies if not (one.has_free_surface or one.reaches_far_side))
+        return [body for body in buried if self.dry[body.elements].any()]
+
+    def _bodies(self, ground: Mask) -> list[FreeDrainingBody]:
+        mesh, elements = self._problem.mesh, np.flatnonzero(ground & ~self.consolidating)
         if not len(elements):
             return []
         parts = connected_parts(mesh.cells[elements, :4], mesh.corner_count)
-        r, outline = mesh.nodes[:, 0], mesh.outline(self.wet)
+        r, outline = mesh.nodes[:, 0], mesh.outline(ground)
         is_inner, is_far = r <= r.min() + mesh.round_off, r >= r.max() - mesh.round_off
         # The line r = 0 is a line of symmetry, and so is the inner face of a ring.
         if not self._problem.axisymmetric and abs(r.min()) > mesh.round_off:

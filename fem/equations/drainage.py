@@ -60,6 +60,7 @@ class Drainage:
         self.has_head, self._heads = head_pressures(problem, water, domain.present)
         self._seeping = water.seepage.values if water.seepage else np.zeros(mesh.corner_count)
         self._vented = self._open_to_the_table()  # where the table's is one of the pressures
+        self._is_still = self._vented.copy()  # where pressures count from the table's alone
         self.enclosed: list[FreeDrainingBody] = []
         for body in domain.free_draining_bodies:
             self._connect(body)
@@ -89,6 +90,8 @@ class Drainage:
             np.isin(range(len(nodes)), corners[own & ~problem.is_fill])
             for own in (self.domain.present, ~self.domain.present)
         )
+        faces = problem.mesh.sides[problem.mesh.outline(self.domain.wet)]
+        is_dug &= np.isin(range(len(nodes)), faces[~problem.fixed[faces[:, 2]].any(axis=1)])
         is_above = ~self._water.submerges(nodes + np.array([0.0, problem.mesh.round_off]))
         is_open = (is_above & self._water.table_has_moved) | (is_dug & (self._seeping != 0))
         return np.asarray(is_left & is_open)
@@ -97,22 +100,23 @@ class Drainage:
         outlets = self.outlets_in(body)
         is_cut_off = any(self._settings[number].pressure < 0 for number in outlets)
         is_open = body.has_free_surface or (body.reaches_far_side and not is_cut_off)
-        is_open |= bool((self._vented | self.has_head)[body.corners].any())
+        is_fed = bool((self._vented | self.has_head)[body.corners].any())
+        is_open |= is_fed
         if all(outlets.values()) and not is_open:
             self.enclosed.append(body)
             return
-        self.free_draining[body.corners] = True
+        self.free_draining[body.corners], self._is_still[body.corners] = True, is_open
         # A drain that lies on the body takes the place of the open air.
         self._vented[body.corners] = is_open and not self.holds[:, body.corners].any()
         for number, is_resisted in outlets.items():
-            self.holds[number, body.corners] = is_open or not is_resisted
+            self.holds[number, body.corners] = not is_resisted or (is_open and not is_fed)
 
     def prescribed_pressures(self, drain_pressures: Floats) -> Floats:
-        lowest = np.where(self._vented, -self._seeping, np.inf)
+        lowest = np.where(self._vented, 0.0, np.inf)
         for corners, pressure in zip(self.holds, drain_pressures, strict=True):
             np.minimum(lowest, pressure, out=lowest, where=corners)
         lowest[np.isinf(lowest)] = 0.0
-        return np.where(self.has_head, self._heads - self._seeping, lowest)
+        return np.where(self.has_head, self._heads, lowest) - self._is_still * self._seeping
 
     def seepage(self, state: State, values: Floats | None = None) -> Seepage:
         """With the permeability of this state, or of the values that are expected after it."""

@@ -39,10 +39,10 @@ def gravity_forces(discretization: Discretization, elements: Mask) -> Floats:
     """These elements' effective weight at rest, their seepage forces, and their surcharge."""
     problem, mesh = discretization.problem, discretization.mesh
     forces = _weight_forces(discretization, elements, problem.water)
-    if problem.water.seepage and (natural := elements & ~problem.is_fill).any():
+    if problem.water.seepage and (wet := elements & ~problem.is_dry).any():
         # As a stress, it leaves no force on a face that is dug: the water in a hole is still.
         pressure = problem.water.seepage_pressure(discretization.geometry.positions)
-        forces -= stress_forces(discretization, pressure[..., None] * [1, 1, 1, 0], natural)
+        forces -= stress_forces(discretization, pressure[..., None] * [1, 1, 1, 0], wet)
 
     sides = mesh.outline(~problem.is_fill)
     sides = sides[elements[sides // 4] & (mesh.normals(sides)[:, 1] > 1e-3)]

@@ -19,7 +19,7 @@ class LoadPath:
 
     def __init__(self, schedule: Schedule, interval: LoadInterval, origin: Floats) -> None:
         """`origin` is the values of the unknowns at the start."""
-        self._discretization = discretization = schedule.discretization
+        self._discretization = schedule.discretization
         self._schedule, self._interval, self.origin = schedule, interval, origin
         self.start_time, self.end_time = map(float, schedule.start.time + interval.times[[0, -1]])
         self.duration = float(interval.times[-1] - interval.times[0])

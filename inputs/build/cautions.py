@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from clayfem.fem.checks.drainage import outlet_conflicts
+from clayfem.fem.checks.drainage import buried_fills, outlet_conflicts
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.problem import Problem
 from clayfem.inputs.build.stress_history import history_warnings
@@ -16,6 +16,7 @@ def cautions(discretization: Discretization) -> Iterator[str]:
     yield from _construction(problem)
     yield from _drained_creep(problem)
     yield from outlet_conflicts(discretization)
+    yield from buried_fills(discretization)
     yield from history_warnings(discretization)
     named = {name for stage in problem.stages for name in stage.targets}
     for load in problem.loads:

@@ -149,6 +149,7 @@ def _grade_to_drainage(field: SizeField, coarse: CoarseMesh, drained: Ints) -> N
     lengths = {body: coarse.lengths(bodies == body) for body in np.unique(bodies).tolist()}
     flow = {body: permeability[bodies == body].min() + 1e-30 for body in lengths}
     slow = [(lengths[body][1], flow[body]) for body in lengths if flow[body] < np.inf]
+    jump, largest = grading.interface(coarse.file)
     for body, (width, thickness) in lengths.items():
         inside, across = bodies == body, max(width, THINNEST * min(coarse.width, coarse.depth))
         if len(faces := outlets[inside[outlets // 4]]):
@@ -156,12 +157,8 @@ def _grade_to_drainage(field: SizeField, coarse: CoarseMesh, drained: Ints) -> N
             like = max(path * np.sqrt(flow[body] / k) for path, k in slow)
             path = max(thickness, THINNEST * min(like, max(slow)[0]))
             within, paths = coarse.kinds_of(inside), (min(across, path), path)
-            field.across(coarse.segments[faces], grading.PERMEABILITY_JUMP, paths, within)
-            field.cap((np.inf, path / 12), within)
-            if any(stage.heads for stage in coarse.file.stage):
-                halves = paths[0] / 2, path / 2
-                field.across(coarse.segments[faces], grading.DRAINED_FACE, halves, within)
-                field.cap((np.inf, halves[1] * grading.COARSEST_DRAINING), within)
+            field.across(coarse.segments[faces], jump, paths, within)
+            field.cap((np.inf, path * largest), within)
         paths = min(across, coarse.depth), max(thickness, THINNEST * coarse.depth)
         segments, within = (
             coarse.segments[joints[inside[joints // 4]]],

@@ -2,6 +2,7 @@
 
 import math
 
+from clayfem.inputs.schema.files import RunFile
 from clayfem.inputs.schema.materials import Material
 
 # For each kind of place: the element size there, as a share of the length that governs it, and how
@@ -19,6 +20,16 @@ FIELD_EDGE = (0.03, 0.4)
 COARSEST = 1 / 8
 COARSEST_DRAINING = 1 / 15
 COARSEST_LOADED = 1 / 5
+
+
+def interface(file: RunFile) -> tuple[tuple[float, float], float]:
+    """Beside a more permeable neighbour: the grading and the largest element, by the thickness.
+
+    Where a stage changes a head, that neighbour is the drain that drives the whole answer.
+    """
+    if any(stage.heads for stage in file.stage):
+        return (DRAINED_FACE[0] / 2, DRAINED_FACE[1]), COARSEST_DRAINING / 2
+    return PERMEABILITY_JUMP, 1 / 12
 
 
 def permeability(material: Material) -> float:

@@ -17,9 +17,9 @@ from clayfem.inputs.generator.grading import (
     FIELD_EDGE,
     LAYER_BOUNDARY,
     LOAD_CENTRE,
-    PERMEABILITY_JUMP,
     TOE,
     WELL,
+    interface,
     permeability,
 )
 from clayfem.inputs.generator.grid_axis import GridAxis
@@ -159,14 +159,11 @@ def _grade_to_layers(axis: GridAxis, file: RunFile, levels: Floats) -> None:
     permeabilities = [permeability(file.material[layer.material]) for layer in file.layer]
     outside = [np.inf if face in _drained_faces(file) else 0.0 for face in ("top", "bottom")]
     beyond = [outside[0], *permeabilities, outside[1]]
-    is_pumped = any(stage.heads for stage in file.stage)
+    jump, largest = interface(file)
     for index, (top, bottom) in enumerate(pairwise(levels)):
         for level, neighbour in ((top, beyond[index]), (bottom, beyond[index + 2])):
-            if neighbour > 3 * permeabilities[index] and is_pumped:
-                axis.grade(level, DRAINED_FACE, (top - bottom) / 2, (bottom, top))
-                axis.cap((top - bottom) / 2 * COARSEST_DRAINING, (bottom, top))
-            elif neighbour > 3 * permeabilities[index]:
-                axis.grade(level, PERMEABILITY_JUMP, top - bottom, (bottom, top))
-                axis.cap((top - bottom) / 12, (bottom, top))
+            if neighbour > 3 * permeabilities[index]:
+                axis.grade(level, jump, top - bottom, (bottom, top))
+                axis.cap((top - bottom) * largest, (bottom, top))
             elif axis.holds(level):
                 axis.grade(level, LAYER_BOUNDARY, top - bottom)

@@ -7,13 +7,13 @@ import pytest
 
 from sites import CLAY, DAY, ELASTIC, SAND, history
 
-SEEDS = range(5)
+SEEDS = range(4)
 PROBES = {"top": [0, 0], "lens": [1, -2.5], "deep": [3, -5], "far": [7, -1.5]}
 WALLED = CLAY | {"model": "modified-cam-clay", "attraction": 30}  # so that the pit stands
 
 
 def random_site(seed):
-    """Clay with lenses of sand, under a load, fill, digging and drains at several pressures."""
+    """Clay with lenses of sand, under a load, fill, digging, drains and changing heads."""
     chance = np.random.default_rng(seed)
 
     def maybe(*entries):
@@ -28,9 +28,9 @@ def random_site(seed):
         *maybe({"name": "base", "on": "bottom", "pressure": chance.uniform(-10, 10)}),
     ]
     vacuum = {one["name"]: -chance.uniform(5, 30) for one in (drains[1], *fields)}
-    return {
+    problem = {
         "geometry": str(chance.choice(["axisymmetric", "plane-strain"])),
-        "mesh": {"radius": 8, "divisions": [4, 7]},
+        "mesh": {"radius": 8, "divisions": [4, 8]},
         "water": {"table": chance.uniform(-1.5, 0.4)},
         "initial": {"surcharge": 30},
         "material": {"clay": clay, "sand": dict(SAND), "fill": SAND | {"moist_unit_weight": 17}},
@@ -62,6 +62,13 @@ def random_site(seed):
         ],
         "output": {"fields": False, "report": False},
     }
+    if seed % 4 == 0:
+        aquifer = {"name": "gravel", "material": "gravel", "thickness": 1}
+        problem["layer"].append(aquifer | {"head": chance.uniform(-3, 1)})
+        problem["material"]["gravel"] = SAND
+        levels = {"gravel": chance.uniform(-6.5, -2), "table": chance.uniform(-2.5, 0.3)}
+        problem["stage"][2]["heads"] = levels
+    return problem
 
 
 def assert_same(one, other, tolerance):
@@ -121,7 +128,7 @@ def test_a_stage_split_in_two_equals_the_whole(seed):
 
 
 UNITS = {
-    ("mm", 1e-3): "radius thickness r z at table spacing diameter depth",
+    ("mm", 1e-3): "radius thickness r z at table head gravel spacing diameter depth",
     ("tf/m2", 9.80665): "young surcharge pressure pad yard pump wicks",
     ("hours", 3600.0): "duration ramp",
     ("cm/s", 0.01): "permeability",

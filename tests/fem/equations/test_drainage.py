@@ -105,6 +105,18 @@ def test_a_vacuum_that_cannot_act_as_drawn_is_named():
     assert "hold different pressures" in refusal(with_sand(LOADED, zone=[SEAM], drain=drains))
 
 
+def test_dry_fill_that_is_buried_with_no_way_out_is_named():
+    lifts = [
+        {"name": "core", "material": "sand", "top": [[0, 1], [2, 1], [3, 0]]},
+        {"name": "cap", "material": "clay", "top": [[0, 2], [3, 2], [5, 0]]},
+    ]
+    stage = {"drained": True, "place": ["core", "cap"]}
+    problem = site(ELASTIC, stage, fill=lifts, load=[], mesh={"radius": 8, "coarseness": 5})
+    assert not read_case(problem).warnings
+    (warning,) = read_case(problem | {"drain": [{"on": "bottom"}]}).warnings
+    assert "is buried with no way out" in warning
+
+
 def test_stressed_ground_with_no_way_to_drain_is_named():
     cut = {"zone": [{"name": "cut", "z": [-1, 0]}], "load": [], "water": {"table": -1.5}}
     stages = {"duration": 0, "remove": "cut"}, {"name": "wait", "duration": 1e9}, {"duration": 1}

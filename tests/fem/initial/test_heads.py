@@ -72,12 +72,12 @@ def test_an_aquifer_with_its_head_inside_it_is_moist_above_that():
     assert rows["low.sigma_v_eff_kPa"] == pytest.approx(4 * 17.81 + 0.6 * 17 + 1.3 * (20 - WATER))
 
 
-@pytest.mark.parametrize("head", [None, 1.5])
-def test_drawdown_in_an_aquifer_follows_terzaghi(head):
+@pytest.mark.parametrize(("head", "mesh"), [(None, {"radius": 1}), (1.5, {"r": [0, 1]})])
+def test_drawdown_in_an_aquifer_follows_terzaghi(head, mesh):
     factors, lowered = np.array([0.02, 0.1, 0.3, 1.0, 5.0]), (head or 0.0) - 3
     times = factors * 2**2 / CV
     stage = {"duration": times[-1], "ramp": 0, "heads": {"gravel": lowered}}
-    rows = history(column(stage, head=head), **{"output.times": list(times)})
+    rows = history(column(stage, head=head, mesh=mesh), **{"output.times": list(times)})
     final = WATER * 3 * 4 / 2 / MODULUS
     expected = final * np.array([terzaghi_degree(factor) for factor in factors])
     found = rows["top.settlement_m"][np.isin(rows["time_s"], times)]
@@ -154,12 +154,20 @@ def test_the_tide_moves_nothing_under_the_sea():
 
 
 @pytest.mark.parametrize("timing", [WAIT, {"drained": True}])
-def test_digging_steepens_the_seepage_from_an_aquifer(timing):
-    rows = history(
-        column(timing | {"remove": "cut"}, head=1.0, zone=[{"name": "cut", "z": [-1, 0]}])
-    )
-    assert rows["middle.pore_pressure_kPa"][-1] == pytest.approx(WATER * (2 + 1 / 3), rel=2e-3)
-    assert rows["middle.sigma_v_eff_kPa"][-1] == pytest.approx(8 - WATER / 3, rel=5e-3)
+@pytest.mark.parametrize(("head", "drains"), [(1.0, []), (-2.0, [{"on": "cut"}])])
+def test_digging_steepens_the_seepage_from_an_aquifer(timing, head, drains):
+    tables = {"zone": [{"name": "cut", "z": [-1, 0]}], "drain": drains}
+    rows = history(column(timing | {"remove": "cut"}, head=head, **tables))
+    assert rows["middle.pore_pressure_kPa"][-1] == pytest.approx(WATER * (2 + head / 3), rel=2e-3)
+    assert rows["middle.sigma_v_eff_kPa"][-1] == pytest.approx(8 - WATER * head / 3, rel=5e-3)
+
+
+def test_a_hole_that_is_filled_with_its_own_soil_restores_the_seepage():
+    tables = {"zone": [{"name": "cut", "z": [-1, 0]}], "drain": [{"on": "back"}]}
+    tables["fill"] = [{"name": "back", "material": "clay", "top": 0}]
+    rows = history(column(WAIT | {"remove": "cut"}, WAIT | {"place": "back"}, head=1.0, **tables))
+    for name in ("middle.pore_pressure_kPa", "middle.sigma_v_eff_kPa"):
+        assert rows[name][-1] == pytest.approx(rows[name][0], rel=2e-3)
 
 
 def test_the_table_follows_a_slope_and_pushes_it_downhill():
