@@ -11,8 +11,8 @@ from clayfem.inputs.schema.boundaries import DrainTable, LoadTable
 
 # A body counts as no thinner than this share of the one that matters most, so seams stay cheap.
 THINNEST = 0.35
-# A slope has this many elements along its run and up its rise, but none below a share of the depth.
-ALONG_SLOPE, UP_SLOPE, LEAST_ON_SLOPE = 4, 5, 0.06
+# The elements along a slope of the ground, and of fill; but none is below a share of the depth.
+ON_SLOPE, ON_FILL, LEAST_ON_SLOPE = 12, 4, 0.06
 SLOPE_GROWTH = 0.4
 # Under a load, as a share of its width: halving then leaves no element wider than in the grid.
 LOADED, LOADED_GROWTH = grading.COARSEST_LOADED / SLACK, 0.15
@@ -26,7 +26,7 @@ def size_field(coarse: CoarseMesh) -> SizeField:
     for table, part in selections:
         if isinstance(table, LoadTable) or table.r or table.z:
             _grade_to_edges(field, coarse, part.sides, isinstance(table, LoadTable))
-    _grade_to_slopes(field, coarse, mesh.boundaries["top"])
+    _grade_to_slopes(field, coarse, mesh.boundaries["top"], ON_SLOPE)
     removed = {known_as(word, mesh.regions) for stage in file.stage for word in stage.remove}
     for name, own in coarse.members.items():
         if own.any() and (name in removed or not coarse.is_ground[own].any()):
@@ -90,11 +90,11 @@ def _grade_to_earthwork(field: SizeField, coarse: CoarseMesh, name: str) -> None
     if coarse.is_ground[own].any():
         walls = sides[~coarse.touching(sides, mesh.boundaries["top"])]
         paths = joined_paths(coarse.segments[walls], coarse.depth / 50)
-        _grade_to_slopes(field, coarse, walls)
+        _grade_to_slopes(field, coarse, walls, ON_SLOPE)
     else:
         base = sides[is_under & coarse.touching(sides, np.flatnonzero(coarse.is_ground.repeat(4)))]
         paths = [path[[0, -1]] for path in joined_paths(coarse.segments[base], 0.0)]
-        _grade_to_slopes(field, coarse, sides[~is_under])
+        _grade_to_slopes(field, coarse, sides[~is_under], ON_FILL)
         rows = max(coarse.lengths(own)[1] / 2, LEAST_ON_SLOPE * coarse.depth)
         field.cap((np.inf, rows), coarse.kinds_of(own))
     for path in paths:
@@ -107,13 +107,15 @@ def _grade_to_earthwork(field: SizeField, coarse: CoarseMesh, name: str) -> None
             field.near(simplified(under, size / 4), (size, size), LOADED_GROWTH)
 
 
-def _grade_to_slopes(field: SizeField, coarse: CoarseMesh, sides: Ints) -> None:
+def _grade_to_slopes(field: SizeField, coarse: CoarseMesh, sides: Ints, count: int) -> None:
     least = LEAST_ON_SLOPE * coarse.depth
     for segment in simplified(coarse.segments[sides], least / 6):
         run, rise = np.abs(segment[1] - segment[0])
         if rise > run / 20:
-            width = max(min(run / ALONG_SLOPE, 0.75 * coarse.depth), rise / UP_SLOPE, least)
-            height = max(min(rise / UP_SLOPE, width), width / 2, least)
+            # A gentle slope bears little shear, and needs few elements however long it is.
+            parts = min(count, max(ON_FILL, 30 * rise / (run + rise)))
+            width = max(min(run / parts, 0.75 * coarse.depth), rise / parts, least)
+            height = max(rise / parts, width / 2, least)
             field.near(segment[None], (width, height), SLOPE_GROWTH)
 
 

@@ -17,6 +17,8 @@ STEEP = 1.2
 SLENDER = 3.0
 # A cell with one side shorter than this share of the other is a wedge, and is not cut into rows.
 WEDGE = 0.3
+# A slab below this share of the width allowed will be merged away, so rows need not cross it.
+NARROW = 0.05
 
 
 class Trapezoids(NamedTuple):
@@ -182,7 +184,7 @@ def bisected(cells: Trapezoids, sizes: Callable[[Floats, Ints], Floats]) -> Trap
         done.append(cells.taken(~is_large))
         cells = _halves(cells, is_large & ~in_rows, is_large & in_rows)
         check_element_count(sum(len(part.r) for part in (cells, *done)), "mesh")
-    return _balanced(joined(done))
+    return _balanced(joined(done), sizes)
 
 
 def _rises(cells: Trapezoids) -> Floats:
@@ -211,7 +213,7 @@ def _squared_off(cells: Trapezoids) -> Trapezoids:
     return cells
 
 
-def _balanced(cells: Trapezoids) -> Trapezoids:
+def _balanced(cells: Trapezoids, sizes: Callable[[Floats, Ints], Floats]) -> Trapezoids:
     """Halve each cell that has three nodes along a side, or one along a slender cell's."""
     while True:
         corners, round_off = cells.corners, cells.round_off
@@ -224,6 +226,8 @@ def _balanced(cells: Trapezoids) -> Trapezoids:
         crowded = half & (is_slender | quarters[0] | quarters[1])
         in_columns = crowded[:, ::2].any(axis=1)
         in_rows = crowded[:, 1::2].any(axis=1) & ~in_columns & _takes_rows(cells)
+        tall = cells.taken(in_rows)
+        in_rows[in_rows] = tall.widths > NARROW * sizes(tall.centres, tall.kinds)[:, 0]
         if not (in_columns | in_rows).any():
             return cells
         cells = joined([cells.taken(~in_columns & ~in_rows), _halves(cells, in_columns, in_rows)])
