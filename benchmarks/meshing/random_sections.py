@@ -14,6 +14,20 @@ SOILS = {
     "silt": _elastic(8e3, permeability=1e-7),
     "sand": _elastic(3e4, free_draining=True),
 }
+YIELDING_SOILS = {
+    "clay": {
+        "model": "s-clay1s",
+        "Cc": 0.6,
+        "Cr": 0.07,
+        "e0": 1.6,
+        "friction_angle": 28,
+        "attraction": 2,
+        "cv": "2 m2/year",
+        "unit_weight": 16,
+    },
+    "silt": SOILS["silt"] | {"model": "mohr-coulomb", "cohesion": 3, "friction_angle": 30},
+    "sand": SOILS["sand"] | {"model": "mohr-coulomb", "cohesion": 1, "friction_angle": 35},
+}
 
 
 def random_section(seed):

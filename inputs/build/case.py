@@ -22,6 +22,7 @@ from clayfem.inputs.build.stages import with_stages
 from clayfem.inputs.build.timing import Timeline
 from clayfem.inputs.build.unit_slips import unit_slips
 from clayfem.inputs.generator.mesher import check_same_fills, generate_mesh
+from clayfem.inputs.generator.section import CrossSection
 from clayfem.inputs.limits import check_element_count
 from clayfem.inputs.mesh.objects import named_meshes
 from clayfem.inputs.mesh.reader import mesh_named_by
@@ -115,18 +116,23 @@ def _mesh(file: RunFile, document: Document, earlier: EarlierRun | None) -> Mesh
 
 def _probes(file: RunFile, layers: Layers) -> tuple[Probe, ...]:
     mesh, probes = layers.mesh, []
+    section = CrossSection(file) if file.is_section else None
     removed = [word for stage in file.stage for word in stage.remove]
     lasts = layers.is_ground.copy()
     for word in removed:
         for number in layers.named.get(known_as(word, layers.named), ()):
             lasts[layers.layers[number].elements] = False
     for table in file.probe:
-        point = np.array(table.at)
+        point = section.on_face(np.array(table.at)) if section else np.array(table.at)
         elements, local = mesh.locate(point)
         if not len(elements):
+            span = mesh.nodes
+            if section and file.mesh.ends[0] <= point[0] <= file.mesh.ends[1]:
+                lines = mesh.envelopes(np.ones(len(mesh.cells), bool))
+                span = np.array([[point[0], line.at(point[0])] for line in lines])
             raise ParameterError(
                 f"probe.{table.name}.at",
-                f"{point_text(point)} is outside the mesh, which has {reach(mesh.nodes)}. "
+                f"{point_text(point)} is outside the mesh, which has {reach(span)}. "
                 "Move the probe inside; z is upward, so a depth is negative.",
             )
         # On a face, it reads the ground that is there throughout; between lifts, the lower.

@@ -34,6 +34,12 @@ class CrossSection:
             for x in self.file.drain_field
         ]
 
+    def on_face(self, point: Floats) -> Floats:
+        """The point, or the one on the surface, the base or a fill's top that it is meant for."""
+        tops = [fill.top for fill in self.fills if fill.top.r[0] <= point[0] <= fill.top.r[-1]]
+        lines = [self.strata.surface, self.strata.base, *tops]
+        return np.asarray(self.strata.snapped(point[None], lines)[0])
+
     def holders(self, points: Floats) -> Mask:
         """(points, names). Ground that is dug out and the fill that replaces it both hold."""
         r, z = points.T
