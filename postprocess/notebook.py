@@ -44,17 +44,18 @@ def _values(key: str, value: object) -> Iterator[tuple[str, object]]:
     if isinstance(value, Mapping):
         for name, inner in value.items():
             yield from _values(f"{key}.{name}", inner)
-    elif isinstance(value, list | tuple) and all(isinstance(one, Mapping) for one in value):
-        for index, one in enumerate(value):
-            yield from _values(f"{key}[{index}]", one)
-    elif value is not None:
+    elif value is not None and not (isinstance(value, list | tuple) and not value):
         yield key, value
 
 
 def _text(value: object) -> str:
+    if isinstance(value, list | tuple) and value and all(isinstance(v, Mapping) for v in value):
+        names = list(value[0])[:_MOST_COLUMNS]
+        rows = [[one.get(name) for name in names] for one in value[:_MOST_VALUES]]
+        return tag("details", tag("summary", f"{len(value)} rows"), _table(rows, names))
     if isinstance(value, list | tuple | np.ndarray):
         return ", ".join(map(_text, value[:_MOST_COLUMNS])) + ", ..." * (len(value) > _MOST_COLUMNS)
-    return rounded(value, 4) if isinstance(value, float) else str(value)
+    return rounded(value, 4) if isinstance(value, float) else "" if value is None else str(value)
 
 
 def _table(rows: Sequence[Sequence[object]], header: Sequence[str] = ()) -> Markup:

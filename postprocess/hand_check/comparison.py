@@ -24,7 +24,9 @@ from clayfem.postprocess.scales import KILOPASCAL, length_text, rounded, time_te
 AGREEMENT = 0.5
 # Shares of the settlement: what may be left to consolidate, and what is not worth a warning.
 UNCONSOLIDATED, SLIGHT = 0.1, 0.1
-# Nor is a settlement of less than this mean strain.
+# Creep that needs no load is worth one from this share.
+NOTABLE_CREEP = 0.2
+# A settlement of less than this mean strain is never worth one.
 LEAST_STRAIN = 1e-4
 # Ground fails under 5 to 6 times its undrained strength. From this many times it is near that.
 NEAR_FAILURE = 4.0
@@ -98,7 +100,7 @@ def hand_warnings(problem: Problem, check: HandCheck) -> Iterator[str]:
     )
     expected = settlement + creep
     least = LEAST_STRAIN * (check.total("top_m") - check.total("bottom_m"))
-    if idle > max(2 * SLIGHT * abs(expected), 10 * least):
+    if idle > max(NOTABLE_CREEP * abs(expected), 10 * least):
         yield (
             f"hand check: the ground creeps from the start. With no load at all it would settle "
             f"{length_text(idle)} in {time_text(check.time_s)}, beside {length_text(settlement)} "
@@ -112,7 +114,7 @@ def hand_warnings(problem: Problem, check: HandCheck) -> Iterator[str]:
     low, high = sorted((expected, unaided + creep * (unaided == settlement)))
     nearest = min(max(computed, low), high)
     gross = np.abs(check.column("settlement_m")).sum()
-    if abs(computed - nearest) > max(AGREEMENT * abs(nearest), SLIGHT * gross, least):
+    if abs(computed - nearest) > max(AGREEMENT * abs(nearest), SLIGHT * gross, idle, least):
         yield (
             f"hand check: at r = {check.r_m:.4g} m the ground settles {length_text(computed)}, but "
             f"the oedometer method gives {length_text(expected)}{' with creep' * bool(creep)}. "
@@ -136,27 +138,26 @@ def _causes(problem: Problem, check: HandCheck, gap: float, sideways: float) -> 
             )
         return
     yield f"Sideways flow accounts for {length_text(sideways)}."
-    is_explained = False
-    if (ratio := _load_over_strength(check)) and ratio[0] > NEAR_FAILURE * ratio[1]:
-        is_explained = True
-        yield (
-            f"The ground is probably near failure: the clay takes {KILOPASCAL.text(ratio[0])}, "
-            f"{rounded(ratio[0] / ratio[1], 2)} times its undrained strength at rest. Hold that "
-            "strength against vane tests, and try a lower or slower load."
-        )
     yielding = {
-        layers[one.layer].material: None
+        f"material.{layers[one.layer].material}": None
         for one in check.sublayers
         if isinstance(layers[one.layer].soil, SekiguchiOhta)
         and one.greatest_kPa > (one.yield_kPa or 0)
     }
-    if yielding and gap > 0:
+    if is_the_law := yielding and gap > 0:
         yield (
-            "A likely cause is the law: once it yields, Sekiguchi-Ohta clay has no shear stiffness "
-            f'at rest, and spreads under any load of finite width. Try model = "s-clay1s" for '
-            f"{', '.join(f'material.{name}' for name in yielding)}."
+            "A likely cause is the law: Sekiguchi-Ohta clay that yields has next to no shear "
+            'stiffness, and spreads under any load of finite width. Try model = "s-clay1s" for '
+            f"{' and '.join(yielding)}."
         )
-    elif not is_explained:
+    if (ratio := _load_over_strength(check)) and ratio[0] > NEAR_FAILURE * ratio[1]:
+        yield (
+            "The ground is near failure, unless it gains strength as it is loaded: the clay takes "
+            f"{KILOPASCAL.text(ratio[0])}, {rounded(ratio[0] / ratio[1], 2)} times its undrained "
+            "strength at rest. Hold that strength against vane tests, and try a lower or slower "
+            "load."
+        )
+    elif not is_the_law:
         yield (
             "The method allows none, which is unrealistic where the loading is narrow beside the "
             "depth of soft ground, or where poisson is near 0.5. Check poisson and the strengths; "

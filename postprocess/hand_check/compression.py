@@ -15,6 +15,7 @@ from clayfem.postprocess.hand_check.loading import NotApplicableError
 DECADE = float(np.log(10))
 # The largest step of a law's own oedometer test, in strain and as a share of the stress.
 _STRAIN_STEP, _STRESS_STEP, _MOST_STEPS = 4e-3, 0.05, 2000
+_TIMES, _MOST_ITERATIONS = np.linspace(0, 1, 41)[1:] ** 3, 100  # of a test of creep
 _AXIAL = np.eye(4)[VERTICAL]
 
 
@@ -58,6 +59,32 @@ def creep_strain(layer: Layer, start: Overburden, times: Floats, stresses: Float
     time = np.diff(times) @ (held / yielded) ** (soil.constants.hardening / creep.alpha)
     scale = (1 + soil.e0) / (1 + layer.initial_void_ratio(np.asarray(start.r), start.z))
     return np.asarray(scale * creep.alpha * np.log1p(time * creep.rate / creep.alpha))
+
+
+def creep_at_rest(layer: Layer, start: Overburden, duration: float) -> Floats:
+    """The strain with no load, by the law's own oedometer test.
+
+    The isotaches of the vertical stress would understate it: swelling leaves a high horizontal
+    stress, and so clay that is nearer to yield than its OCR tells.
+    """
+    strain = np.zeros(len(start.z))
+    if not (layer.soil.is_viscous and duration):
+        return strain
+    try:
+        stress, state = layer.law.start(start, layer.k0)
+    except InitialStateError:  # a given k0 may not fit so near to the surface
+        return creep_strain(layer, start, np.array([0, duration]), np.tile(start.vertical, (2, 1)))
+    for time in np.diff(duration * _TIMES, prepend=0).tolist():
+        step = np.zeros(len(strain))
+        for _ in range(_MOST_ITERATIONS):
+            end = layer.law.update(stress, state, np.outer(step, _AXIAL), time)
+            gap = start.vertical - end.stress[:, VERTICAL]
+            move = gap / np.maximum(end.tangent[:, VERTICAL, VERTICAL], 1e-12)
+            step += np.clip(move, -_STRAIN_STEP, _STRAIN_STEP)
+            if np.abs(move).max() <= 1e-3 * np.abs(step).max() + 1e-12:
+                break
+        stress, state, strain = end.stress, end.state, strain + step
+    return strain
 
 
 def _of_clay(

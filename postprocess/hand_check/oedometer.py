@@ -10,7 +10,7 @@ from clayfem.fem.discretization import Discretization
 from clayfem.fem.initial.overburden import vertical_stress
 from clayfem.fem.problem import Layer, Problem
 from clayfem.postprocess.files.record import HandCheck, Sublayer
-from clayfem.postprocess.hand_check.compression import compress, creep_strain
+from clayfem.postprocess.hand_check.compression import compress, creep_at_rest, creep_strain
 from clayfem.postprocess.hand_check.loading import Loading
 
 # Depths within a layer at which the strain is surveyed: closest at the top, where it varies most.
@@ -35,7 +35,7 @@ def oedometer_method(discretization: Discretization, loading: Loading) -> HandCh
     surveys = []
     for layer, top, bottom in strata:
         levels = top + (bottom - top) * _SURVEY
-        columns = _columns(problem, loading, layer, levels)
+        columns = _columns(problem, loading, layer, levels, is_survey=True)
         surveys.append((levels, np.array([columns["settlement_m"], columns["creep_m"]])))
     tolerance = _TOLERANCE * sum(np.abs(parts).sum() for _, parts in surveys)
     sublayers = []
@@ -47,7 +47,7 @@ def oedometer_method(discretization: Discretization, loading: Loading) -> HandCh
     return HandCheck(r_m=loading.r, time_s=float(loading.times[-1]), sublayers=sublayers)
 
 
-def _columns(problem: Problem, loading: Loading, layer: Layer, levels: Floats) -> dict[str, Floats]:
+def _columns(problem: Problem, loading: Loading, layer: Layer, levels: Floats, *, is_survey: bool = False) -> dict[str, Floats]:
     """The table of the sublayers between these levels, from the values at their middles."""
     z, thickness = (levels[:-1] + levels[1:]) / 2, -np.diff(levels)
     points = loading.vertical.points(z)
@@ -55,14 +55,7 @@ def _columns(problem: Problem, loading: Loading, layer: Layer, levels: Floats) -
     start, added = layer.overburden(at_rest, *points.T), loading.stresses(z)
     greatest, final = at_rest + added.max(axis=0), at_rest + added[-1]
     strain, constants = compress(layer, start, greatest, final)
-    if not np.allclose(greatest, final):
-        unaided = compress(layer, start, np.maximum(at_rest, final), final).strain
-    else:
-        unaided = strain
-    loaded, unloaded = (
-        creep_strain(layer, start, loading.times, at_rest + share * added) for share in (1, 0)
-    )
-    return {
+    columns = {
         "top_m": levels[:-1].round(9) + 0.0,
         "bottom_m": levels[1:].round(9) + 0.0,
         "initial_kPa": at_rest,
@@ -71,9 +64,15 @@ def _columns(problem: Problem, loading: Loading, layer: Layer, levels: Floats) -
         "final_kPa": final,
         **constants,
         "settlement_m": thickness * strain,
-        "creep_m": thickness * loaded,
-        "creep_without_load_m": thickness * unloaded,
-        "final_load_alone_m": thickness * unaided,
+        "creep_m": thickness * creep_strain(layer, start, loading.times, at_rest + added),
+    }
+    if is_survey:
+        return columns
+    if not np.allclose(greatest, alone := np.maximum(at_rest, final)):
+        strain = compress(layer, start, alone, final).strain
+    return columns | {
+        "creep_without_load_m": thickness * creep_at_rest(layer, start, float(loading.times[-1])),
+        "final_load_alone_m": thickness * strain,
     }
 
 

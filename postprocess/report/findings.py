@@ -162,7 +162,7 @@ def _time_to(run: RunView, found: dict[str, Any], share: int, word: str) -> Answ
     if time is not None:
         less = ", less the immediate" if found["immediate_settlement_m"] else ""
         reached = f"; reached on {day}" if (day := day_text(time, run.units.start)) else ""
-        return Answer(label, run.units.elapsed_text(time), f"of that {word}{less}{reached}")
+        return Answer(label, run.units.elapsed_text(time), f"of the computed {word}{less}{reached}")
     if not found["consolidated"]:
         return Answer(label, "not known", "the run ends before consolidation does")
     if run.ground.drained_stages:

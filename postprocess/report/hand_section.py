@@ -31,11 +31,12 @@ def hand_blocks(run: RunView) -> list[Block]:
     blocks: list[Block] = [" ".join(tables.findings(check))]
     if check.sublayers:
         header, *rows = tables.sublayer_rows(check)
+        rows = [[name.replace(" ", "\N{NO-BREAK SPACE}"), *rest] for name, *rest in rows]
         caption = " ".join(tables.method(check))
         blocks.append(HtmlTable("The oedometer method", header, rows, caption=caption))
     if check.strengths:
         header, *rows = tables.strength_rows(check)
-        table = HtmlTable("Undrained strength", header, rows, caption=tables.STRENGTH_NOTE)
+        table = HtmlTable("Undrained strength", header, rows, caption=tables.STRENGTH_NOTE, wide=False)
         blocks += [_strength_chart(run, check), table]
     return blocks
 

@@ -52,6 +52,13 @@ def test_creep_by_hand_is_that_of_a_column(ocr, load):
     assert "creeps from the start" in warning
 
 
+def test_slow_creep_with_no_load_is_that_of_a_column():
+    problem = site(CREEPING, {"duration": "30 years"}, divisions=[1, 4], **SURCHARGE)
+    problem["layer"][0]["ocr"] = 2.2
+    found, _ = checked(problem)
+    assert found["creep_without_load_m"] == pytest.approx(found["computed_m"], rel=0.03)
+
+
 def test_the_warning_blames_the_law_that_spreads():
     found, warning = checked(footing(CLAY, {"drained": True, "loads": {"footing": 15}}))
     assert found["computed_m"] > 1.5 * found["settlement_m"]

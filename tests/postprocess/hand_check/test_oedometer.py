@@ -161,7 +161,7 @@ def test_creep_is_set_apart():
     found, plain = (by_hand(site(soil, stage, **SURCHARGE)) for soil in (creeping, CLAY))
     assert found["settlement_m"] == pytest.approx(plain["settlement_m"], rel=CLOSE)
     assert found["creep_m"] == pytest.approx(4 * 0.004 * np.log(1000))
-    assert found["creep_without_load_m"] == pytest.approx(4 * 0.004 * np.log(1000))
+    assert found["creep_without_load_m"] == pytest.approx(4 * 0.004 * np.log(1000), rel=1e-3)
     assert plain["creep_m"] == 0
 
 
