@@ -47,7 +47,9 @@ def oedometer_method(discretization: Discretization, loading: Loading) -> HandCh
     return HandCheck(r_m=loading.r, time_s=float(loading.times[-1]), sublayers=sublayers)
 
 
-def _columns(problem: Problem, loading: Loading, layer: Layer, levels: Floats, *, is_survey: bool = False) -> dict[str, Floats]:
+def _columns(
+    problem: Problem, loading: Loading, layer: Layer, levels: Floats, *, is_survey: bool = False
+) -> dict[str, Floats]:
     """The table of the sublayers between these levels, from the values at their middles."""
     z, thickness = (levels[:-1] + levels[1:]) / 2, -np.diff(levels)
     points = loading.vertical.points(z)

@@ -36,7 +36,9 @@ def hand_blocks(run: RunView) -> list[Block]:
         blocks.append(HtmlTable("The oedometer method", header, rows, caption=caption))
     if check.strengths:
         header, *rows = tables.strength_rows(check)
-        table = HtmlTable("Undrained strength", header, rows, caption=tables.STRENGTH_NOTE, wide=False)
+        table = HtmlTable(
+            "Undrained strength", header, rows, caption=tables.STRENGTH_NOTE, wide=False
+        )
         blocks += [_strength_chart(run, check), table]
     return blocks
 
