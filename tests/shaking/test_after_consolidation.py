@@ -166,3 +166,15 @@ def test_the_example_shows_stiffer_ground_after_preloading(unpacked, tmp_path):
     assert after["first_frequency_hz"] > before["first_frequency_hz"]
     assert len(results.summary["records"]) == 3
     assert "after removal" in (tmp_path / "out" / "report.html").read_text("utf-8")
+
+
+def test_a_state_may_be_given_by_its_date(stored, tmp_path):
+    stages = [RUN["stage"][0], {"end": "2024-06-01"}]
+    path = tmp_path / "run.toml"
+    path.write_text(tomlkit.dumps({"start": "2024-04-01"} | RUN | {"stage": stages}), "utf-8")
+    state = {"name": "then", "surface_mass": 0}
+    dated, timed = (shaken(path, state | {"time": time}) for time in ("2024-05-01", "30 days"))
+    assert np.array_equal(*(one.tables["column.csv"]["p_eff_kPa"] for one in (dated, timed)))
+    assert not any("interpolated" in text for text in dated.summary["warnings"])
+    with pytest.raises(clayfem.InputError, match=r"state\.then\.time: .* has no start"):
+        shaken(stored, state | {"time": "2024-05-01"})
