@@ -55,7 +55,7 @@ ESTIMATES = (
     "the true error in the cases below. The values are the settlements at time factors of 0.01, "
     "0.1 and 0.5 and at the end, and the peak pore pressures. The true error may be at most "
     f"{estimates.LIMIT:g} times the estimate. The estimate is least reliable where a refinement "
-    "changes a result very little by chance, as in Davis and Raymond's column."
+    "changes a result very little by chance."
 )
 
 

@@ -53,6 +53,17 @@ def time_levels(case: Case, times: Floats) -> list[Level]:
     return levels
 
 
+def meshes_need_finer_steps(case: Case) -> bool:
+    """Whether to compare the meshes at half the step size, where that is cheap.
+
+    In nonlinear ground, what Newton's method leaves over differs from mesh to mesh. At the given
+    tolerance it can be as large as the mesh's own error, and hide it.
+    """
+    discretization = case.discretization
+    is_cheap = discretization.free_count * 16 <= CHEAP
+    return is_cheap and not discretization.is_linear and case.file.solver.times is None
+
+
 def mesh_overrides(case: Case, number: int) -> dict[str, object] | None:
     table = case.file.mesh
     refine = table.refine + number

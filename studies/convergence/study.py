@@ -10,7 +10,12 @@ from clayfem.inputs.build.cautions import free_surfaces
 from clayfem.inputs.text.document import Document
 from clayfem.postprocess.results import Results, summary_head
 from clayfem.studies.convergence.estimate import ErrorEstimate, estimate
-from clayfem.studies.convergence.levels import Level, mesh_levels, time_levels
+from clayfem.studies.convergence.levels import (
+    Level,
+    mesh_levels,
+    meshes_need_finer_steps,
+    time_levels,
+)
 from clayfem.studies.convergence.values import TrackedQuantity, values_of
 
 Prepare = Callable[[Document, Mapping[str, object]], Case]  # given the input and overrides
@@ -68,14 +73,19 @@ class Convergence:
         self._left_out: list[str] = []
         self.given = LevelRun(Level(0, "as given", {}), run(case, "as given"))
         times = self.given.results.history["time_s"]
-        self.times = self._series(time_levels(case, times), 3)
-        self.meshes = self._series(mesh_levels(case, finer), max(3, (finer or 0) + 1))
+        self.times = self._series(time_levels(case, times), 3, self.given)
+        base = self.given
+        if meshes_need_finer_steps(case):
+            base = next((x for x in self.times if x.level.number == 1 and not x.reason), base)
+        self._mesh_base = base
+        self.meshes = self._series(mesh_levels(case, finer), max(3, (finer or 0) + 1), base)
         values = values_of(case.problem, [one.results for one in self.runs])
         self.findings = list(self._findings(values))
 
     @property
     def runs(self) -> list[LevelRun]:
-        return [self.given, *(run for run in self.meshes + self.times if run is not self.given)]
+        others = [run for run in self.meshes if run is not self._mesh_base] + self.times
+        return [self.given, *(run for run in others if run is not self.given)]
 
     def summary(self) -> dict[str, Any]:
         verdicts = [finding.converges for finding in self.findings]
@@ -97,15 +107,15 @@ class Convergence:
             *self._accuracy_warnings(),
         ]
 
-    def _series(self, levels: Sequence[Level], count: int) -> list[LevelRun]:
-        """Runs at neighbouring levels, from coarse to fine."""
-        runs = {0: self.given}
+    def _series(self, levels: Sequence[Level], count: int, base: LevelRun) -> list[LevelRun]:
+        """Runs at neighbouring levels around the `base`, from coarse to fine."""
+        runs = {0: base}
         for level in levels:
             neighbours = {level.number - 1, level.number + 1}
             if len(runs) == count or not neighbours & set(runs):
                 continue
             try:
-                case = self._prepare(self._document, level.overrides)
+                case = self._prepare(self._document, base.level.overrides | level.overrides)
             except InputError as error:
                 if level.number > 0:
                     self._left_out.append(f"the run with {level.label} is left out: {error}")
@@ -133,9 +143,10 @@ class Convergence:
     def _estimate(
         self, value: TrackedQuantity, runs: list[LevelRun], scale: float, noise: float
     ) -> ErrorEstimate:
+        base = self._mesh_base if runs is self.meshes else self.given
         found = estimate(
             [value.read(run.results) for run in runs],
-            given=[run.level.number for run in runs].index(0),
+            given=[run is base for run in runs].index(True),
             negligible=NEGLIGIBLE * scale,
             noise=noise,
             is_suspect=self._is_singular and runs is self.meshes,

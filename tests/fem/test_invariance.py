@@ -1,6 +1,7 @@
 """Seeded sites, each put in two ways that must give one answer. Every value is assumed."""
 
 from copy import deepcopy
+from functools import cache
 
 import numpy as np
 import pytest
@@ -49,7 +50,8 @@ def random_site(seed):
         ],
         "probe": [{"name": name, "at": at} for name, at in PROBES.items()],
         "stage": [
-            {"name": "instant", "duration": 0, "loads": {"yard": chance.uniform(2, 8)}},
+            # Not in no time at all, in which no permeability lets water pass.
+            {"name": "instant", "duration": 600, "loads": {"yard": chance.uniform(2, 8)}},
             {"name": "ramp", "duration": 40 * DAY, "loads": {"pad": 10}, "drains": vacuum},
             {
                 "name": "build",
@@ -71,10 +73,15 @@ def random_site(seed):
     return problem
 
 
-def assert_same(one, other, tolerance):
+@cache
+def history_of(seed):
+    return history(random_site(seed))
+
+
+def assert_same(seed, other, tolerance):
     """Settlements and pore pressures at the end of each stage, against their peaks."""
-    ends = [stage["name"] for stage in one["stage"]]
-    runs = history(one), history(other)
+    ends = [stage["name"] for stage in random_site(seed)["stage"]]
+    runs = history_of(seed), history(other)
     for quantity in ("settlement_m", "excess_pore_pressure_kPa"):
         first, second = (
             np.array(
@@ -93,17 +100,14 @@ def test_the_order_of_tables_changes_nothing(seed):
     problem = random_site(seed)
     turned = {key: problem[key][::-1] for key in ("zone", "drain", "load", "probe")}
     turned["material"] = dict(reversed(problem["material"].items()))
-    assert_same(problem, dict(reversed((problem | turned).items())), 2e-4)
+    assert_same(seed, dict(reversed((problem | turned).items())), 2e-4)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_free_draining_equals_a_very_high_permeability(seed):
-    problem = random_site(seed)
-    # In no time at all, no permeability lets water pass.
-    problem["stage"][0]["duration"] = 600
-    permeable = deepcopy(problem)
+    permeable = deepcopy(random_site(seed))
     permeable["material"]["sand"] |= {"free_draining": False, "permeability": 0.1}
-    assert_same(problem, permeable, 5e-3)
+    assert_same(seed, permeable, 5e-3)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -116,15 +120,15 @@ def test_a_stage_split_in_two_equals_the_whole(seed):
     }
     wait = (1 - share) * build["duration"]
     stages = [
-        {"duration": 0, "loads": {"yard": share * instant["loads"]["yard"]}},
-        instant,
+        {"duration": share * 600, "loads": {"yard": share * instant["loads"]["yard"]}},
+        instant | {"duration": (1 - share) * 600},
         part | {"duration": share * ramp["duration"]},
         ramp | {"duration": (1 - share) * ramp["duration"]},
         build | {"name": "begun", "duration": build["duration"] - wait},
         {"name": "build", "duration": wait},
         end,
     ]
-    assert_same(problem, problem | {"stage": stages}, 5e-3)
+    assert_same(seed, problem | {"stage": stages}, 5e-3)
 
 
 UNITS = {
@@ -151,4 +155,4 @@ def in_other_units(value, key=""):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_other_units_give_the_same_answer(seed):
     problem = random_site(seed)
-    assert_same(problem, in_other_units(problem), 2e-4)
+    assert_same(seed, in_other_units(problem), 2e-4)

@@ -43,7 +43,9 @@ def column(*stages, head=None, soil=ELASTIC, **tables):
 @pytest.mark.parametrize("head", [2.0, -3.0])
 @pytest.mark.parametrize("soil", [ELASTIC, CLAY])
 def test_water_seeps_steadily_at_rest_and_nothing_moves(head, soil):
-    results = clayfem.run(column(WAIT, {"drained": True}, head=head, soil=soil, output={}))
+    results = clayfem.run(
+        column(WAIT, {"drained": True}, head=head, soil=soil, output={"report": False})
+    )
     rows, middle = results.history, WATER * (4 + head) / 2
     assert rows["middle.pore_pressure_kPa"] == pytest.approx(middle)
     assert rows["gravel.pore_pressure_kPa"] == pytest.approx(WATER * (5 + head))
