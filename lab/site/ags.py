@@ -1,7 +1,7 @@
 """The rows of an AGS4 file, read as far as they can be, with a note of all that cannot.
 
-python-ags4 is not used. It stops at a row of the wrong length or a repeated group, and leaves
-encodings, units and numbers to its caller; those are most of what this module does.
+python-ags4 is not used. Version 1.2 stops at a row of the wrong length, a repeated group or a blank
+row within a group, and leaves units and numbers to its caller. Those are most of this module.
 """
 
 import csv

@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from clayfem.lab.methods.assumptions import ASSUMED
 from clayfem.lab.site.design import STRENGTH_RATIO, DepthProfile, DesignLayer, through
 from clayfem.lab.site.ground import GroundAtRest
@@ -46,9 +48,13 @@ def draft_text(title: str, file_name: str, ground: GroundAtRest, layers: list[De
 
 
 def example_load(layers: list[DesignLayer]) -> float:
-    """Twice the strength of the weakest layer, which is well under half of what it can bear."""
-    means = [(one.yield_stress[0][1] + one.yield_stress[-1][1]) / 2 for one in layers if one.pop]
-    load = min([_MOST_LOAD, *(2 * STRENGTH_RATIO * mean for mean in means)])
+    """Twice the least strength of the clay, which is under half of what it can bear. A load's
+    edge finds the top of a layer, so the strength is that of its first metre or two."""
+    load = _MOST_LOAD
+    for layer in (one for one in layers if one.pop):
+        depth = min(layer.stratum.top + 1, layer.stratum.middle)
+        past = float(np.interp(depth, *np.transpose(layer.yield_stress)))
+        load = min(load, 2 * STRENGTH_RATIO * past)
     return max(math.floor(load), _LEAST_LOAD)
 
 

@@ -159,6 +159,14 @@ def test_the_draft_runs_and_settles_as_an_oedometer_would(drafted, groups):
     assert settled == pytest.approx(expected, rel=0.05)
 
 
+def test_the_example_load_is_one_that_bare_soft_clay_carries(drafted):
+    found = drafted(log((0, 20, "Very soft CLAY")))
+    # Half the yield stress 1 m down, in normally consolidated clay of 16.3 kN/m3.
+    assert found["example_load_kPa"] == math.floor((16.3 - 9.81) / 2)
+    results = clayfem.run(tomllib.loads(found["draft"]), overrides={"mesh.coarseness": 3})
+    assert results.summary["status"] == "completed"
+
+
 def test_the_command_lists_chooses_and_keeps_an_edited_draft(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     assert command("example", "site") == command("site", "site.ags", "--list") == 0
