@@ -10,6 +10,7 @@ import numpy as np
 from .markdown import table
 from .specimens import LAWS, shear
 
+COMPARED = LAWS | {"s-clay1s": "S-CLAY1S"}
 PAST_STRESS = 4.005 * 98.0665
 K0, FRICTION_ANGLE = 0.44, 35.7
 CLAY = {"lambda": 0.76 / math.log(10), "e0": 1.669, "k0_nc": K0, "poisson": K0 / (1 + K0)}
@@ -50,7 +51,7 @@ def predicted(model, swelling_share):
 
 def section():
     means = np.array([mean for mean, _ in MEASURED.values()])
-    found = {title: predicted(model, SWELLING_SHARE) for model, title in LAWS.items()}
+    found = {title: predicted(model, SWELLING_SHARE) for model, title in COMPARED.items()}
     rows = [
         [
             name,
@@ -80,4 +81,9 @@ Sekiguchi-Ohta predicts the ratio of the two strengths, but both are too low. Th
 not close the gap: with kappa/lambda from 0.1 to 0.3, the error in compression goes from {low[0]:+.0f} % to
 {high[0]:+.0f} %, and in simple shear from {low[1]:+.0f} % to {high[1]:+.0f} %. Expect the model to underestimate the
 undrained bearing capacity of such a clay.
+
+S-CLAY1S, with its default rotation and no bonding, is the nearest of the three in compression and in
+both results of simple shear. But it makes the two strengths almost equal, and its strength in simple
+shear is too high, **which is unsafe**. Compare the strengths that `clayfem check` prints with measured
+ones before you rely on it near failure.
 """

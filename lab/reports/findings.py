@@ -15,6 +15,7 @@ from clayfem.postprocess.page import Answer, Block, HtmlTable, Listing, Page, Se
 from clayfem.postprocess.scales import rounded
 
 MATERIAL, PICTURE, TABLE = "material.toml", "construction.png", "table.csv"
+_OTHER_LAWS = {"sekiguchi-ohta": 'for a site, prefer "s-clay1s", which takes these same keys'}
 _MOST_MARKERS, _MOST_POINTS = 150, 3000
 
 
@@ -43,9 +44,8 @@ class MaterialDraft:
 
     def text(self, title: str, name: str) -> str:
         head = [f"{title}. Values are in m, s, kN and kPa.", *self.remarks]
-        return fragment_text(
-            head, {"material": {name: {"model": FragmentValue(self.model)} | self.values}}
-        )
+        model = FragmentValue(self.model, _OTHER_LAWS.get(self.model, ""))
+        return fragment_text(head, {"material": {name: {"model": model} | self.values}})
 
 
 @dataclass

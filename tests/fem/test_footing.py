@@ -54,8 +54,11 @@ def test_a_finer_mesh_moves_the_settlement_by_under_five_percent(variable):
     assert finer["plate.settlement_m"][-1] == pytest.approx(expected, rel=0.05)
 
 
-def test_the_tank_settles_smoothly_from_node_to_node():
-    discretization, state = last_state(example("tank"))
+@pytest.mark.parametrize("model", ["sekiguchi-ohta", "s-clay1s"])
+def test_the_tank_settles_smoothly_from_node_to_node(model):
+    tank = example("tank")
+    tank["material"]["clay"]["model"] = model
+    discretization, state = last_state(tank)
     nodes = discretization.problem.mesh.nodes
     top = np.flatnonzero(nodes[:, 1] == 0)
     top = top[np.argsort(nodes[top, 0])]

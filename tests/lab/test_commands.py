@@ -37,6 +37,9 @@ def test_each_command_draws_and_writes_a_material_that_run_takes(name, tmp_path,
     assert summary["status"] == "completed"
     assert summary["material"] == site["material"]["clay"]
     assert warned(summary, "material.toml assumes")
+    if site["material"]["clay"]["model"] == "sekiguchi-ohta":
+        assert '"s-clay1s"' in text
+        prepare_case(site, {"mesh.divisions": [4, 2], "material.clay.model": "s-clay1s"})
 
 
 def test_a_refusal_exits_with_2_and_writes_nothing(saved, tmp_path, capsys):
