@@ -67,7 +67,7 @@ def at_rest(folder: Path) -> list[Curve]:
 def creep(folder: Path) -> list[Curve]:
     keys = {"lambda": 0.19108957, "kappa": 0.019108957, "e0": 1, "poisson": 0.333333, "M": 1.2}
     rates = {"alpha": 0.0043429448, "rate": 1.2566391e-08}
-    clay = soil("s-clay1s", 1e-7, k0_nc=0.5, creep=rates, **keys) | {"unit_weight": 18}
+    clay = soil("s-clay1s", 1e-5, k0_nc=0.5, creep=rates, **keys) | {"unit_weight": 18}
     problem = ground(0.005, (0.02, clay)) | drained("top", "bottom")
     problem["layer"][0] |= {"k0": 0.5, "pop": 5}
     problem |= {
