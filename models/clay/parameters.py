@@ -34,7 +34,7 @@ class ClayConstants(NamedTuple):
 
 
 class Creep(InputTable):
-    """With g = D f at the first yield surface, and c = p' df/dp':
+    """In Sekiguchi-Ohta clay, with g = D f at the first yield surface, and c = p' df/dp':
 
         d ev_p / dt = rate exp((g - ev_p) / alpha) c / max(c, 0.05 M)
 

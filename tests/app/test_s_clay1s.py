@@ -42,8 +42,8 @@ def test_it_resumes_with_drains_and_shows_its_state(tmp_path):
     wicks = {"name": "wicks", "spacing": 1.5, "pattern": "square", "diameter": 0.05, "depth": 4}
     stages = [{"duration": 20 * DAY, "loads": {"footing": 20}}, {"duration": 200 * DAY}]
     tables = {"drain_field": [wicks], "probe": [{"name": "middle", "at": [0, -1.5]}]}
-    first = footing(SENSITIVE, stages[0], output={"report": False}, **tables)
-    whole = first | {"stage": stages, "output": {}}
+    first = footing(SENSITIVE, stages[0], output={}, **tables)
+    whole = first | {"stage": stages}
     clayfem.run(first, tmp_path)
     resumed = clayfem.run(whole, tmp_path, resume=True).history["footing.settlement_m"]
     np.testing.assert_allclose(resumed, history(whole)["footing.settlement_m"], rtol=1e-6)
@@ -59,7 +59,8 @@ def test_it_resumes_with_drains_and_shows_its_state(tmp_path):
 def test_a_sweep_varies_and_a_fit_recovers_the_bonding(tmp_path):
     key, stage = "material.clay.bonding.amount", {"duration": 100 * DAY, "loads": {"wide": 40}}
     soil = NATURAL | {"bonding": {"amount": 2}}
-    problem = site(soil, stage, initial={"surcharge": 30}, divisions=[1, 4])
+    problem = site(soil, stage, initial={"surcharge": 30}, divisions=[1, 2])
+    problem["solver"] = {"tolerance": 0.01}
     sweep = {"parameters": {key: [0, 4]}, "result": [{"name": "s", "of": "top.settlement"}]}
     clayfem.sweep(problem | {"sweep": sweep}, tmp_path / "sweep", workers=1)
     runs = np.genfromtxt(tmp_path / "sweep" / "runs.csv", delimiter=",", names=True, deletechars="")
@@ -71,7 +72,7 @@ def test_a_sweep_varies_and_a_fit_recovers_the_bonding(tmp_path):
     np.savetxt(tmp_path / "a.csv", readings, delimiter=",", header="time (s),top (m)", comments="")
     gauge = {"file": str(tmp_path / "a.csv"), "column": "top", "probe": "top", "quantity": "settlement"}
     study = {"measured": [gauge], "fit": {"parameters": {key: {"min": 0.5, "max": 20}}}}
-    found = clayfem.fit(problem | study, tmp_path / "fit", workers=1).summary["parameters"]
+    found = clayfem.fit(problem | study, workers=1).summary["parameters"]
     assert found[key]["value"] == pytest.approx(4, rel=0.03)
 
 
