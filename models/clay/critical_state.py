@@ -169,6 +169,7 @@ class CriticalStateClay(ClayParameters):
         # Closer together at both ends, where the surface is steep.
         p = state[0] * np.maximum((1 - np.cos(np.linspace(0, np.pi, 61))) / 2, LEAST_P)
         middle, half_width = self._triaxial_outline(p, state)
+        half_width[0] = 0  # a report tells a surface from a line by its being closed
         upper, lower = (np.column_stack([p, middle + side * half_width]) for side in (1, -1))
         ratio, shift = self.critical_ratio, np.array([self.attraction, 0.0])
         return {

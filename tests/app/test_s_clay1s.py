@@ -1,5 +1,7 @@
 """S-CLAY1S through the public functions: the tank, and the law beside the other features."""
 
+import csv
+
 import numpy as np
 import pytest
 import pyvista
@@ -58,13 +60,12 @@ def test_it_resumes_with_drains_and_shows_its_state(tmp_path):
 
 def test_a_sweep_varies_and_a_fit_recovers_the_bonding(tmp_path):
     key, stage = "material.clay.bonding.amount", {"duration": 100 * DAY, "loads": {"wide": 40}}
-    soil = NATURAL | {"bonding": {"amount": 2}}
+    soil = NATURAL | {"bonding": {"amount": 2}, "permeability": None, "free_draining": True}
     problem = site(soil, stage, initial={"surcharge": 30}, divisions=[1, 2])
-    problem["solver"] = {"tolerance": 0.01}
     sweep = {"parameters": {key: [0, 4]}, "result": [{"name": "s", "of": "top.settlement"}]}
     clayfem.sweep(problem | {"sweep": sweep}, tmp_path / "sweep", workers=1)
-    runs = np.genfromtxt(tmp_path / "sweep" / "runs.csv", delimiter=",", names=True, deletechars="")
-    plain, bonded = runs[next(name for name in runs.dtype.names if name.startswith("s_"))]
+    with (tmp_path / "sweep" / "runs.csv").open(encoding="utf-8-sig") as file:
+        plain, bonded = (float(row["s_m"]) for row in csv.DictReader(file))
     assert bonded > 1.1 * plain
 
     rows = history(problem, **{key: 4})

@@ -13,11 +13,12 @@ def envelopes(law):
     return law.envelopes(stress[0], state[0])
 
 
-@pytest.mark.parametrize("name", ["sekiguchi-ohta", "modified-cam-clay"])
+@pytest.mark.parametrize("name", ["sekiguchi-ohta", "modified-cam-clay", "s-clay1s"])
 def test_yield_surface_is_where_the_clay_yields(name):
     law = make(name, CAM_CLAY | {"attraction": 5})
     p, q = envelopes(law)["yield surface"].T
     assert [p.min(), q.min() < 0 < q.max()] == [pytest.approx(-5), True]
+    assert (p[0], q[0]) == (p[-1], q[-1])
     stress = np.column_stack([p - q / 3, p + 2 * q / 3, p - q / 3, 0 * p])[p > -4.9]
     state = np.repeat(at_rest(law, ocr=2)[1], len(stress), axis=0)
     assert law.outputs(stress, state, 0 * stress)["ocr"] == pytest.approx(1)
