@@ -71,7 +71,12 @@ def test_a_sweep_varies_and_a_fit_recovers_the_bonding(tmp_path):
     rows = history(problem, **{key: 4})
     readings = np.column_stack([rows["time_s"], rows["top.settlement_m"]])
     np.savetxt(tmp_path / "a.csv", readings, delimiter=",", header="time (s),top (m)", comments="")
-    gauge = {"file": str(tmp_path / "a.csv"), "column": "top", "probe": "top", "quantity": "settlement"}
+    gauge = {
+        "file": str(tmp_path / "a.csv"),
+        "column": "top",
+        "probe": "top",
+        "quantity": "settlement",
+    }
     study = {"measured": [gauge], "fit": {"parameters": {key: {"min": 0.5, "max": 20}}}}
     found = clayfem.fit(problem | study, workers=1).summary["parameters"]
     assert found[key]["value"] == pytest.approx(4, rel=0.03)
