@@ -282,7 +282,7 @@ class Problem:
             self.water,
             table=latest.get(None, self.water.table),
             heads={**self.water.heads, **{k: new for k, new in latest.items() if k is not None}},
-            table_has_moved=None in latest,
+            table_at_rest=self.water.table if None in latest else None,
         )
 
     def water_during(self, stage: int, share: float) -> Groundwater:

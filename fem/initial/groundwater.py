@@ -28,7 +28,11 @@ class Groundwater:
     table: Polyline
     heads: Mapping[int, Polyline] = field(default_factory=dict)  # by the number of the layer
     seepage: CornerField | None = None  # at rest, whatever the levels have done since
-    table_has_moved: bool = False  # by a stage
+    table_at_rest: Polyline | None = None  # once a stage has moved the table
+
+    @property
+    def table_has_moved(self) -> bool:
+        return self.table_at_rest is not None
 
     def level(self, layer: int) -> Polyline:
         """Above which the layer is moist."""
@@ -42,7 +46,9 @@ class Groundwater:
     def seepage_pressure(self, points: Floats) -> Floats:
         if self.seepage is None:
             return np.zeros(points.shape[:-1])
-        return np.asarray(self.seepage.at(points) * self.submerges(points))
+        return np.asarray(
+            self.seepage.at(points) * (self.hydrostatic(points, self.table_at_rest) > 0)
+        )
 
     def pressure(self, points: Floats) -> Floats:
         """At rest."""

@@ -149,6 +149,14 @@ def test_a_head_stays_while_the_table_moves(timing, table):
     assert rows["middle.pore_pressure_kPa"][-1] == pytest.approx(expected, rel=2e-3)
 
 
+def test_the_run_and_the_hand_check_agree_on_a_table_lowered_over_an_aquifer():
+    results = clayfem.run(column({"drained": True, "heads": {"table": -1}}, head=1.0, soil=MOIST))
+    # The triangle of pore pressure loses a metre of its height, and a metre of clay dries.
+    expected = (5 * WATER / 2 - 1.81 * 3.5) / MODULUS
+    assert results.history["top.settlement_m"][-1] == pytest.approx(expected, rel=2e-3)
+    assert results.summary["hand_check"]["settlement_m"] == pytest.approx(expected, rel=2e-3)
+
+
 def test_the_tide_moves_nothing_under_the_sea():
     rows = history(column({"duration": DAY, "heads": {"table": 1}}, water={"table": 3}))
     assert rows["top.settlement_m"] == pytest.approx(0, abs=1e-12)
