@@ -156,6 +156,15 @@ def test_a_variable_kappa_acts_until_the_clay_yields():
     assert mean_stress(stress) == pytest.approx(100 * np.exp(x[2] - 1))
 
 
+@pytest.mark.parametrize(("ocr", "k0"), [(1.8, 0.6), (4, 0.9), (12, 1.5)])
+def test_a_k0_that_fits_sekiguchi_ohta_fits_up_to_a_free_surface(ocr, k0):
+    vertical = np.geomspace(1e-3, 150, 20)
+    for name in ("sekiguchi-ohta", "s-clay1s"):
+        _, state = at_rest(make(name, SOFT | {"attraction": 5}), vertical, ocr, k0)
+    past = ocr * vertical
+    np.testing.assert_allclose(state[:, 1], 0.4575 * past / (past + 7.5))
+
+
 def test_derived_values():
     derived = clay(SOFT).derived()
     assert derived["M_extension"] == pytest.approx(6 * 0.5 / 3.5)
