@@ -98,9 +98,9 @@ def _write_pictures(results: Results, folder: OutputFolder) -> None:
     from clayfem.postprocess.report.view import RunView
 
     view = RunView(results)
-    folder.write_text(REPORT, run_page(view).html())
     with folder.writing(PICTURE) as path:
         results.summary["warnings"] += save_figure(history_figure(view), path, dpi=130)
+    folder.write_text(REPORT, run_page(view).html())
     folder.write_summary(results.summary)
 
 

@@ -126,7 +126,8 @@ def _numbering(arrays: Mapping[str, Any]) -> str | None:
 def _groups(mesh: meshio.Mesh, index: int, numbering: str | None) -> Iterator[tuple[str, Ints]]:
     """Each name or number of a group, with its members in one block of cells."""
     block = mesh.cells[index]
-    for name, blocks in mesh.cell_sets.items():
+    # A group is listed by its name before its number.
+    for name, blocks in sorted(mesh.cell_sets.items(), key=lambda one: str(one[0]).isdecimal()):
         if name != "gmsh:bounding_entities" and blocks[index] is not None and len(blocks[index]):
             yield str(name), _within(blocks[index], len(block), f'"{name}"', "cell")
     if not numbering:
