@@ -54,7 +54,7 @@ def level():
 
 
 def _print(name, found):
-    print(f"{name}: settlement {found[0]:.2%}, pore pressure {found[1]:.2%}", flush=True)
+    print(f"{name}: settlement {found[0]:.3%}, pore pressure {found[1]:.3%}", flush=True)
 
 
 if __name__ == "__main__":

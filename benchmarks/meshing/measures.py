@@ -84,7 +84,7 @@ def differences(one, other):
             np.array([np.interp(times, h["time_s"], h[x]) for x in h if x.endswith(quantity)])
             for h in histories
         )
-        found.append(np.abs(first - second).max() / np.abs(first).max())
+        found.append(np.abs(first - second).max() / (np.abs(first).max() or 1.0))
     return found
 
 

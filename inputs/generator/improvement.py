@@ -1,6 +1,6 @@
 """Local changes that rid a triangulation of needless nodes and of flat triangles.
 
-It is the largest angle that spoils an element's gradients (Babuska and Aziz). A thin triangle
+It is the largest angle that spoils an element's gradients. A thin triangle
 with a right angle does no harm, and thin seams and drained faces need such triangles.
 """
 
