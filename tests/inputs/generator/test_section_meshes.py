@@ -129,7 +129,7 @@ def test_boundaries_are_named_on_a_stepped_section_with_a_berm_and_a_pit():
     assert box(mesh, "bank side") == [-10, 0, 10, 3, 16]
     assert box(mesh, "cap") == [-5, 3.5, -1, 3.5, 4]
     assert box(mesh, "pit") == [-24, -2, -20, -2, 4]
-    assert box(mesh, "pit side")== [-80 / 3, -2, -52 / 3, 0, 20 / 3]
+    assert box(mesh, "pit side") == [-80 / 3, -2, -52 / 3, 0, 20 / 3]
 
 
 def test_a_layer_ends_where_its_bottom_meets_the_line_above_to_a_centimetre():
