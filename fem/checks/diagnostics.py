@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from clayfem.fem.checks.increment import Increment, largest_principal
 from clayfem.fem.checks.void_ratio import VoidRatioCheck
 from clayfem.fem.discretization import Discretization
@@ -9,6 +11,8 @@ from clayfem.fem.state import State
 from clayfem.models.tensors import trace
 
 BALANCE_LIMIT = 1e-5
+# Forces under this share of those at rest are lost in the round-off of the stresses.
+LEAST_FORCE = 1e-8
 LARGE_STRAIN = 0.2
 SOFTENING_STIFFNESS = -2e-3  # over the elastic stiffness
 # The edge of any load is singular. A doubt needs this share of the ground's straining behind it.
@@ -19,6 +23,9 @@ class Diagnostics:
     def __init__(self, discretization: Discretization) -> None:
         self._discretization, problem = discretization, discretization.problem
         self._may_soften = problem.per_element(lambda layer: layer.soil.may_soften)
+        at_rest = np.abs(discretization.initial.stress).max(axis=(1, 2))
+        volumes = discretization.element_volumes
+        self._least_force = LEAST_FORCE * float(volumes @ at_rest) / min(problem.mesh.extent)
         names = (
             "force_balance", "water_balance", "strain", "strained_element",
             "straining", "softening", "most_softening", "softened_element",
@@ -39,7 +46,7 @@ class Diagnostics:
         volumes, strain = discretization.element_volumes, discretization.element_means(state.strain)
         lost = float((volumes * ~discretization.problem.is_dry) @ trace(strain))
         for name, error, scale in (
-            ("force_balance", balance.force_error, balance.force_scale),
+            ("force_balance", balance.force_error, max(balance.force_scale, self._least_force)),
             ("water_balance", abs(state.expelled - lost), balance.water_scale),
         ):
             found[name] = max(found[name], error / scale if scale else 0.0)

@@ -6,7 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from clayfem.core.arrays import Floats
+from clayfem.fem.checks.increment import largest_principal
 from clayfem.fem.discretization import Discretization
+from clayfem.fem.equations.drain_field import covers
 from clayfem.fem.equations.drainage import Drainage
 from clayfem.fem.equations.moduli import ElementModuli
 from clayfem.fem.problem import point_text
@@ -65,17 +67,22 @@ def _conflicts(
         key=lambda number: (settings[number].pressure, names[number]),
     )
     for low, high in combinations(acting, 2):
-        shared = drainage.holds[low] & drainage.holds[high]
-        # Drains that lie end to end share a corner, and do not overlap.
-        least = min(2, *drainage.holds[[low, high]].sum(axis=1))
-        if settings[low].pressure < settings[high].pressure and shared.sum() >= max(least, 1):
-            where = point_text(problem.mesh.nodes[shared.argmax()])
+        vacuum, other = settings[low].pressure, settings[high].pressure
+        if vacuum == other:
+            continue
+        pair = f"the drains {names[low]} ({vacuum:g} kPa) and {names[high]} ({other:g} kPa)"
+        if vacuum < 0 and len(met := _met_by_field(discretization, drainage, low, high)):
             yield (
                 (low, high),
-                f"the drains {names[low]} ({settings[low].pressure:g} kPa) and {names[high]} "
-                f"({settings[high].pressure:g} kPa) overlap, as at {where}. The lower pressure "
-                "holds there. To avoid the overlap, give them ranges that only meet, or one "
-                "pressure.",
+                f"{pair} meet, as at {point_text(met[0])}, but the field keeps its own pressure, "
+                "and so feeds water to the vacuum. If the vacuum reaches down its drains, give "
+                f"{names[high]} the same pressure in the stage's drains.",
+            )
+        elif len(shared := _overlap(discretization, drainage, low, high)):
+            yield (
+                (low, high),
+                f"{pair} overlap, as at {point_text(shared[0])}. The lower pressure holds there. "
+                "To avoid the overlap, give them ranges that only meet, or one pressure.",
             )
     on_dry_fill = np.unique(discretization.corners[drainage.domain.dry])
     for number, drain in enumerate(problem.drains):
@@ -110,6 +117,31 @@ def _conflicts(
                 )
 
 
+def _overlap(discretization: Discretization, drainage: Drainage, *pair: int) -> Floats:
+    """The points at which two outlets both act."""
+    problem, holds = discretization.problem, drainage.holds[list(pair)]
+    for fields, points in drainage.field_parts:
+        among = points & drainage.domain.wet[:, None]
+        if np.isin(pair, len(problem.drains) + fields).all() and among.any():
+            return discretization.geometry.positions[among]
+    shared = np.flatnonzero(holds.all(axis=0))
+    # Drains that lie end to end share a corner, and do not overlap.
+    return problem.mesh.nodes[shared if len(shared) >= min(2, *holds.sum(axis=1)) else shared[:0]]
+
+
+def _met_by_field(
+    discretization: Discretization, drainage: Drainage, drain: int, field: int
+) -> Floats:
+    """The corners that a boundary drain holds across a field's drains. Else none."""
+    problem, slack = discretization.problem, discretization.mesh.round_off
+    corners = problem.mesh.nodes[np.flatnonzero(drainage.holds[drain])]
+    if not drain < len(problem.drains) <= field:
+        return corners[:0]
+    own, shift = problem.drain_fields[field - len(problem.drains)], np.array([0.0, slack])
+    met = corners[covers(own, corners - shift) | covers(own, corners + shift)]
+    return met if len(met) and np.ptp(met[:, 0]) > slack else met[:0]
+
+
 def drainage_doubts(
     discretization: Discretization, path: LoadPath, state: State, moduli: ElementModuli
 ) -> Iterator[tuple[str, str]]:
@@ -131,7 +163,12 @@ def drainage_doubts(
             "digging or the removal of fill lays bare. Add a drain, unless that is meant.",
         )
     lost = abs(float(drainage.domain.volume_loss @ state.values))
-    enough = max(OF_WATER_LOST * lost, OF_WATER_AT_STAKE * state.balance.water_scale)
+    notable = OF_WATER_AT_STAKE * state.balance.water_scale
+    if state.time in discretization.problem.output_times:
+        # However small, this movement was asked for. Undrained shear may yet be most of it.
+        sizes = largest_principal(discretization.element_means(state.strain))
+        notable = min(notable, OF_WATER_LOST * float(discretization.element_volumes @ sizes))
+    enough = max(OF_WATER_LOST * lost, notable)
     early = _lost_at_once(discretization, drainage, excess - path.steady_pressures(state), moduli)
     if early.sum() > enough > 0:
         words, element = "the mesh is too coarse", int(early.argmax())
@@ -139,8 +176,8 @@ def drainage_doubts(
             words,
             f"{stage.key}: {words} for a time as early as {state.time:.4g} s. Half of each "
             f"element beside a drain, as at {discretization.element_text(element)}, drains at "
-            "once, which overstates the consolidation so far. Use thinner elements there, or "
-            "rely on later times only.",
+            "once, which overstates the consolidation so far. Use thinner elements there (by "
+            "mesh.refine or mesh.coarseness), or rely on later times only.",
         )
 
 

@@ -9,11 +9,39 @@ where R is the cylinder's radius, mu the resistance of the soil, and w that of t
 """
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from clayfem.core.arrays import Floats, Mask
+from clayfem.core.arrays import Floats, Ints, Mask
 from clayfem.fem.problem import DrainField
+
+
+class FieldPart(NamedTuple):
+    """The points that lie in just these fields."""
+
+    fields: Ints
+    points: Mask
+
+
+def field_parts(
+    fields: Sequence[DrainField], is_open: Sequence[bool], points: Floats
+) -> list[FieldPart]:
+    """The ground among open drains, divided where fields overlap."""
+    parts = [FieldPart(np.empty(0, int), np.ones(points.shape[:-1], bool))]
+    for number in np.flatnonzero(is_open).tolist():
+        inside = covers(fields[number], points)
+        parts = [
+            part
+            for own, among in parts
+            for part in (
+                FieldPart(own, among & ~inside),
+                FieldPart(np.append(own, number), among & inside),
+            )
+            if part.points.any()
+        ]
+    return [part for part in parts if len(part.fields)]
 
 
 def covers(field: DrainField, points: Floats) -> Mask:

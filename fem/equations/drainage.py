@@ -1,6 +1,7 @@
 """Where water can leave the ground, and at what pressure.
 
 - An open drain holds its corners at its pressure. Where several hold one corner, the lowest does.
+- Where drain fields overlap, the drains of all of them draw, at the lowest of their pressures.
 - Dry fill holds the ground that it covers at no excess.
 - A connected body of free-draining ground has one excess pressure. A drain or a field that reaches
   the body sets it. Otherwise a free surface or a far side keeps it at zero. With no such way out
@@ -21,7 +22,7 @@ import numpy as np
 from clayfem.core.arrays import Floats, Ints, Mask
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations.domain import FreeDrainingBody
-from clayfem.fem.equations.drain_field import covers
+from clayfem.fem.equations.drain_field import covers, field_parts
 from clayfem.fem.equations.seepage import Seepage
 from clayfem.fem.equations.steady_flow import head_pressures, steady_change
 from clayfem.fem.initial.groundwater import Groundwater
@@ -68,6 +69,11 @@ class Drainage:
         self.drained: Mask = self.holds.any(axis=0) | self.free_draining | self._vented | inactive
         self.drained[mesh.cells[domain.dry, :4]] = True
         self.ties = Ties([discretization.dofs.pressures.start + x.corners for x in self.enclosed])
+        self.field_parts = field_parts(
+            problem.drain_fields,
+            [setting.is_open for setting in settings[len(problem.drains) :]],
+            discretization.geometry.positions,
+        )
         self._seepage = self._seepage_at(0.0)
 
     def outlets_in(self, body: FreeDrainingBody) -> dict[int, bool]:
@@ -133,7 +139,13 @@ class Drainage:
     def _seepage_at(self, compression: Floats | float) -> Seepage:
         is_open = [setting.is_open for setting in self._settings]
         return Seepage(
-            self._discretization, self.domain, is_open, self._enclosed, self._water, compression
+            self._discretization,
+            self.domain,
+            is_open,
+            self.field_parts,
+            self._enclosed,
+            self._water,
+            compression,
         )
 
     @property

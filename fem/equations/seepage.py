@@ -9,7 +9,7 @@ from clayfem.core.arrays import Floats, Ints
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations import assembly
 from clayfem.fem.equations.domain import ActiveDomain
-from clayfem.fem.equations.drain_field import sink_strength
+from clayfem.fem.equations.drain_field import FieldPart, sink_strength
 from clayfem.fem.equations.steady_flow import table_factors
 from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.mesh.layout import PRESSURES
@@ -28,11 +28,12 @@ class Seepage:
         discretization: Discretization,
         domain: ActiveDomain,
         is_open: Sequence[bool],
+        field_parts: Sequence[FieldPart],
         enclosed: Ints,
         water: Groundwater,
         compression: Floats | float = 0.0,
     ) -> None:
-        """`is_open` is for each drain and then each field; `compression` for each element.
+        """`is_open` is for each drain; `compression` for each element.
 
         `enclosed` is the free-draining elements whose pressure is an unknown.
         """
@@ -55,15 +56,17 @@ class Seepage:
 
         permeability[enclosed] = FREE_DRAINING
         self.matrix = self._darcy.copy() if problem.drain_fields else self._darcy
-        self.sinks = np.zeros((len(problem.drain_fields), discretization.dofs.count))
-        for number, field in enumerate(problem.drain_fields):
-            if is_open[self._first_field + number]:
-                strength = sink_strength(field, geometry.positions, permeability[:, :1])
-                lumped = geometry.pressure_integrals(
-                    strength[..., None] / problem.water.unit_weight
-                )
-                self.matrix += lumped * np.eye(4)
-                self.sinks[number] = self._assemble(lumped[..., 0])
+        # Each sink is of the ground that lies in just these fields. Their lowest pressure holds.
+        self._fields_of_sink = [fields for fields, _ in field_parts]
+        self.sinks = np.zeros((len(field_parts), discretization.dofs.count))
+        for sink, (fields, points) in zip(self.sinks, field_parts, strict=True):
+            strength = points * sum(
+                sink_strength(problem.drain_fields[one], geometry.positions, permeability[:, :1])
+                for one in fields
+            )
+            lumped = geometry.pressure_integrals(strength[..., None] / problem.water.unit_weight)
+            self.matrix += lumped * np.eye(4)
+            sink[:] = self._assemble(lumped[..., 0])
 
     @cached_property
     def diagonal(self) -> Floats:
@@ -78,8 +81,8 @@ class Seepage:
         """The rates, in a vector over all unknowns."""
         rates = assembly.outflows(self._darcy, self._discretization.dofs.of_element, values)
         rates += self._at_rest
-        for sink, pressure in zip(self.sinks, drain_pressures[self._first_field :], strict=True):
-            rates += sink * (values - pressure)
+        for sink, fields in zip(self.sinks, self._fields_of_sink, strict=True):
+            rates += sink * (values - drain_pressures[self._first_field + fields].min())
         return rates
 
     def _assemble(self, per_corner: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Warnings about input that runs, but may not mean what its author thinks."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,6 +9,7 @@ from clayfem.fem.checks.drainage import buried_fills, outlet_conflicts
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.problem import Problem
 from clayfem.inputs.build.stress_history import history_warnings
+from clayfem.models.clay.s_clay1s.law import SClay1S
 
 
 def cautions(discretization: Discretization) -> Iterator[str]:
@@ -15,6 +17,7 @@ def cautions(discretization: Discretization) -> Iterator[str]:
     yield from free_surfaces(problem)
     yield from _construction(problem)
     yield from _drained_creep(problem)
+    yield from _brittle_clays(discretization)
     yield from outlet_conflicts(discretization)
     yield from buried_fills(discretization)
     yield from history_warnings(discretization)
@@ -64,6 +67,25 @@ def _drained_creep(problem: Problem) -> Iterator[str]:
         )
 
 
+def _brittle_clays(discretization: Discretization) -> Iterator[str]:
+    """Creep carries a clay through a loss of strength, so it is no cause for a stop there."""
+    limits: dict[str, float] = {}
+    for layer in discretization.problem.layers:
+        clay = layer.soil
+        if isinstance(clay, SClay1S) and clay.bonding and clay.bonding.amount and not clay.creep:
+            r, z = discretization.geometry.positions[layer.elements].reshape(-1, 2).T
+            hardening = (clay.lambda_ - clay.kappa) / (1 + layer.initial_void_ratio(r, z).min())
+            if (limit := clay.bonding.stable_rate(hardening)) < clay.bonding.rate:
+                limits[layer.material] = min(limit, limits.get(layer.material, limit))
+    for name, limit in limits.items():
+        yield (
+            f"material.{name}.bonding: the bonds break faster than the clay hardens, so it softens "
+            "even in an oedometer, and the run may stop where it yields. Check that Cc or lambda "
+            "is the intrinsic slope, that of the remoulded clay. If so, give a bonding.rate below "
+            f"{math.floor(10 * limit) / 10:g}, or add creep."
+        )
+
+
 def _construction(problem: Problem) -> Iterator[str]:
     mesh = problem.mesh
     placed = {layer for stage in problem.stages for layer in stage.place}
@@ -71,16 +93,16 @@ def _construction(problem: Problem) -> Iterator[str]:
         if layer.is_fill and number not in placed:
             yield f"fill.{layer.name}: no stage places it. Name it in a stage's place."
     for begun, stage in enumerate(problem.stages, 1):
+        dug = np.isin(problem.layer_of_element, list(stage.remove)) & ~problem.is_fill
+        nodes = mesh.nodes[mesh.cells[dug]] + mesh.round_off
+        if problem.water_after(begun).submerges(nodes).any():
+            yield (
+                f"{stage.key}.remove: the digging reaches below the water table, and the hole is "
+                "taken to fill with water up to it. For a dry hole, lower the table by the "
+                "stage's heads, or take the water's weight off the floor by a negative load and "
+                "a drain's pressure."
+            )
         for number in stage.remove:
-            layer = problem.layers[number]
-            nodes = mesh.nodes[mesh.cells[layer.elements]] + mesh.round_off
-            if not layer.is_fill and problem.water_after(begun).submerges(nodes).any():
-                yield (
-                    f'{stage.key}.remove: "{layer.name}" reaches below the water table, and '
-                    "the hole is taken to fill with water up to it. For a dry hole, lower the "
-                    "table by the stage's heads, or take the water's weight off the floor by a "
-                    "negative load and a drain's pressure."
-                )
             for probe in problem.probes:
                 if problem.layer_of_element[probe.elements[0]] == number:
                     until = "until fill takes its place" if probe.successors else "from then on"

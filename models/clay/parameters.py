@@ -110,10 +110,12 @@ class ClayParameters(SoilLaw):
         self._complete("k0_nc", 1 - self.friction_sine)
         ratio_at_rest = abs(3 * (1 - self.k0_nc) / (1 + 2 * self.k0_nc))
         if ratio_at_rest >= self.critical_ratio:
+            least = (3 - self.critical_ratio) / (3 + 2 * self.critical_ratio)
             raise ParameterError(
                 "k0_nc",
                 f"{self.k0_nc:g} puts the clay at rest beyond failure: q/p' = {ratio_at_rest:.3g}, "
-                f"and M = {self.critical_ratio:.3g}. Bring k0_nc nearer to 1, or check {given[0]}.",
+                f"and M = {self.critical_ratio:.3g}. Give a k0_nc between {least:.3g} and 1, such "
+                f"as 1 - sin(phi') = {1 - self.friction_sine:.2g}, or check {given[0]}.",
             )
         if self.creep_constants and getattr(self, "variable_kappa", None):
             raise ParameterError(

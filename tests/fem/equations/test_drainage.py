@@ -152,3 +152,59 @@ def test_a_mesh_too_coarse_for_an_early_time_is_named(divisions, factor, is_coar
     (found,) = results.history["top.settlement_m"][results.history["time_s"] == time]
     assert (found > 1.1 * FINAL * terzaghi_degree(factor)) == is_coarse
     assert sum("too coarse" in text for text in results.summary["warnings"]) == is_coarse
+
+
+def test_a_slight_early_settlement_that_was_asked_for_is_doubted_too():
+    time = 1e-6 * 4**2 / CV
+    problem = site(ELASTIC, LOADED, {"duration": 4**2 / CV})
+    results = clayfem.run(problem, overrides={"output.times": [f"{time} s"]})
+    (found,) = results.history["top.settlement_m"][np.isclose(results.history["time_s"], time)]
+    assert 2 * FINAL * np.sqrt(4e-6 / np.pi) < found < 0.01 * FINAL
+    (warning,) = results.summary["warnings"]
+    assert "too coarse" in warning
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_lowest_pressure_holds_where_fields_overlap(order):
+    fields = [FIELD, FIELD | {"name": "pumped", "spacing": 2.0}][::order]
+    stage = {"duration": 1e10, "ramp": DAY, "drains": {"pumped": -60}}
+    results = clayfem.run(site(ELASTIC, stage, drain_field=fields, drain=[], load=[]))
+    assert results.history["top.settlement_m"][-1] == pytest.approx(60 * 4 / MODULUS, rel=1e-3)
+    (warning,) = results.summary["warnings"]
+    assert '"pumped" (-60 kPa) and "wicks" (0 kPa) overlap' in warning
+
+
+def test_fields_that_only_meet_keep_their_own_pressures():
+    fields = [FIELD | {"r": [0, 10]}, FIELD | {"name": "pumped", "r": [10, 20], "pressure": -60}]
+    tables = {"drain_field": fields, "drain": [], "load": [], "divisions": [20, 1]}
+    problem = site(ELASTIC, {"drained": True}, radius=20.0, **tables)
+    problem["probe"].append({"name": "far", "at": [20, -2]})
+    results = clayfem.run(problem)
+    assert results.history["base.excess_pore_pressure_kPa"][-1] == pytest.approx(0, abs=0.1)
+    assert results.history["far.excess_pore_pressure_kPa"][-1] == pytest.approx(-60, abs=0.1)
+    assert not any("overlap" in text for text in results.summary["warnings"])
+
+
+def test_a_field_that_is_left_out_of_the_vacuum_over_it_is_named():
+    def warnings(drains, **field):
+        blanket = {"name": "blanket", "on": "top", "r": [0, 0.5]}
+        tables = {"drain": [blanket], "drain_field": [FIELD | field], "load": []}
+        return read_case(site(ELASTIC, {"drained": True, "drains": drains}, **tables)).warnings
+
+    (warning,) = warnings({"blanket": -60})
+    assert 'give "wicks" the same pressure' in warning
+    assert not warnings({"blanket": -60, "wicks": -60})
+    assert not warnings({"blanket": -60, "wicks": "closed"})
+    assert not warnings({"blanket": -60}, r=[0.5, 1])
+
+
+def test_round_off_as_a_vacuum_begins_is_no_lack_of_balance():
+    stage = {"duration": 1e9, "ramp": DAY, "drains": {"wicks": -60}}
+    soil = ELASTIC | {"permeability": 1e-9}
+    assert not warnings_of(site(soil, stage, drain_field=[FIELD], drain=[], load=[]))
+
+
+def test_a_flooded_pit_is_named_once_however_many_layers_it_crosses():
+    zones = [SEAM, {"name": "pit", "z": [-3, 0], "r": [0, 0.5]}]
+    problem = site(ELASTIC, {"drained": True, "remove": "pit"}, zone=zones, load=[], probe=[])
+    assert sum("fill with water" in text for text in read_case(problem).warnings) == 1

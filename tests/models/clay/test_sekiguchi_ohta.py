@@ -84,6 +84,7 @@ def test_impossible_starts_are_refused():
         ({"M": 1, "dilatancy": 0.03}, "each set the strength"),
         ({"M": 1, "kappa": 0.2}, "not below lambda"),
         ({"M": 0.7}, "beyond failure"),
+        ({"M": 1.0, "k0_nc": 0.3}, "between 0.4 and 1"),  # (3 - M) / (3 + 2 M)
         ({"dilatancy": 0.001}, "beyond 90 degrees"),
     ],
 )
