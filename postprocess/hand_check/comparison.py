@@ -12,7 +12,7 @@ from clayfem.fem.problem import Problem
 from clayfem.fem.state import State
 from clayfem.models.clay.sekiguchi_ohta.law import SekiguchiOhta
 from clayfem.models.tensors import HOOP, RADIAL
-from clayfem.postprocess.files.record import Computed, HandCheck
+from clayfem.postprocess.files.record import Computed, HandCheck, Sublayer
 from clayfem.postprocess.hand_check.loading import Loading, NotApplicableError
 from clayfem.postprocess.hand_check.oedometer import oedometer_method, planned_durations
 from clayfem.postprocess.hand_check.pressures import middle_of_loading
@@ -30,6 +30,8 @@ NOTABLE_CREEP = 0.2
 LEAST_STRAIN = 1e-4
 # Ground fails under 5 to 6 times its undrained strength. From this many times it is near that.
 NEAR_FAILURE = 4.0
+# From this OCR, K0 is over one.
+HEAVY_OCR = 4.0
 
 
 def before_run(discretization: Discretization) -> HandCheck:
@@ -113,13 +115,24 @@ def hand_warnings(problem: Problem, check: HandCheck) -> Iterator[str]:
     # A load that was taken off again may not have had the time to act.
     low, high = sorted((expected, unaided + creep * (unaided == settlement)))
     nearest = min(max(computed, low), high)
-    gross = np.abs(check.column("settlement_m")).sum()
+    # Some of a rebound may be yet to come, however little settlement it leaves.
+    gross = sum(abs(one.settlement_m) + _rebound(one) for one in check.sublayers)
     if abs(computed - nearest) > max(AGREEMENT * abs(nearest), SLIGHT * gross, idle, least):
         yield (
             f"hand check: at r = {check.r_m:.4g} m the ground settles {length_text(computed)}, but "
             f"the oedometer method gives {length_text(expected)}{' with creep' * bool(creep)}. "
             + " ".join(_causes(problem, check, computed - expected, check.computed.sideways_flow_m))
         )
+
+
+def _rebound(one: Sublayer) -> float:
+    """From the greatest stress to the final one."""
+    if one.modulus_kPa:
+        strain = (one.greatest_kPa - one.final_kPa) / one.modulus_kPa
+    else:
+        most, last = (own + (one.attraction_kPa or 0) for own in (one.greatest_kPa, one.final_kPa))
+        strain = (one.recompression_ratio or 0) * np.log10(most / last) if last > 0 else 0.0
+    return float((one.top_m - one.bottom_m) * strain)
 
 
 def _causes(problem: Problem, check: HandCheck, gap: float, sideways: float) -> Iterator[str]:
@@ -130,6 +143,12 @@ def _causes(problem: Problem, check: HandCheck, gap: float, sideways: float) -> 
         creeps = [own for soil in soils if (own := getattr(soil, "creep", None))]
         if gap < 0 and any(own.rate * check.time_s < own.alpha for own in creeps):
             yield "The clay lags, as the run is shorter than alpha / rate. Check creep.rate."
+        elif gap < 0 and _is_heavily_overconsolidated(check):
+            yield (
+                "The clay is heavily overconsolidated. Its law lets kappa act on the mean stress, "
+                "which starts high and rises less than the vertical stress, so it is stiffer "
+                "than Cr says. Check k0 and poisson against a recompression test."
+            )
         else:
             yield (
                 "Likely causes are stiff ground or near sides that spread the load unlike "
@@ -163,6 +182,16 @@ def _causes(problem: Problem, check: HandCheck, gap: float, sideways: float) -> 
             "depth of soft ground, or where poisson is near 0.5. Check poisson and the strengths; "
             "if they are right, the computed figure is the better one."
         )
+
+
+def _is_heavily_overconsolidated(check: HandCheck) -> bool:
+    """Whether most of the settlement is the recompression of such clay."""
+    stiff = sum(
+        one.settlement_m
+        for one in check.sublayers
+        if (one.yield_kPa or 0) > max(HEAVY_OCR * one.initial_kPa, one.greatest_kPa)
+    )
+    return stiff > 0.5 * check.total("settlement_m") > 0
 
 
 def _load_over_strength(check: HandCheck) -> tuple[float, float] | None:

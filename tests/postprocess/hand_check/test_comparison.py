@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import clayfem
-from sites import CLAY, DAY, ELASTIC, POISSON, footing, site
+from sites import CLAY, DAY, ELASTIC, MODULUS, POISSON, footing, site
 from support import command
 
 CREEPING = CLAY | {"creep": {"alpha": 0.004, "rate": 0.004 / DAY}}
@@ -120,3 +120,17 @@ def test_check_prints_the_figure_and_the_strengths(tmp_path, monkeypatch, capsys
     middle = 0.7 * vertical * ratio * np.exp(-plastic)
     lean = np.exp(plastic * at_rest / ratio)
     assert found == pytest.approx([middle / 2 * lean, middle / 3**0.5, middle / 2 / lean], rel=5e-3)
+
+
+def test_the_last_of_a_rebound_is_no_disagreement():
+    waiting = {"loads": {"wide": 0}, "until": {"consolidation": 0.93}}
+    found, warning = checked(site(ELASTIC, {"drained": True, "loads": {"wide": 60}}, waiting))
+    assert found["computed_m"] == pytest.approx(0.07 * 60 * 4 / MODULUS, rel=0.01)
+    assert found["comparable"]
+    assert not warning
+
+
+def test_heavy_overconsolidation_is_named_where_it_is_the_cause():
+    problem = site(CLAY, {"drained": True, "loads": {"wide": 100}}, divisions=[1, 4], **SURCHARGE)
+    problem["layer"][0]["ocr"] = 50
+    assert "heavily overconsolidated" in checked(problem)[1]
