@@ -1,9 +1,12 @@
 """The `clayfem` command: its parser, and its exit status."""
 
 import argparse
+import atexit
 import errno
+import gc
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import clayfem
 from clayfem.commands import (
@@ -47,6 +50,19 @@ class _Version(argparse.Action):
         parser.exit()
 
 
+@contextmanager
+def _rare_garbage_collection() -> Iterator[None]:
+    """A small run would spend a quarter of its time searching the libraries' objects for cycles."""
+    usual = gc.get_threshold()
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # spares the searches as Python exits
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_rare_garbage_collection()
 @forgiving_streams()
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
