@@ -43,7 +43,11 @@ def assert_readable_and_no_success(folder):
     return results.summary["reason"]
 
 
-def test_ctrl_c(folder, monkeypatch):
+def test_ctrl_c(folder, monkeypatch, request):
+    # A job in the background starts with this signal ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+
     def append_row(path, row, original=recording.append_row):
         original(path, row)
         if row["time_s"] > 1e4:

@@ -185,7 +185,7 @@ def test_a_first_guess_that_does_not_run_stops_the_fit(gauged):
         ({"measured": None}, "A fit needs readings"),
         ({"fit": None}, "fit: missing"),
         ({"fit.cutoff": "1 day"}, "0 readings fall within"),
-        ({"fit.cutoff": "2025-01-01"}, "a date needs one start date"),
+        ({"fit.cutoff": "2025-01-01"}, "is a date, and the analysis has no start"),
         ({"fit.forecast": "fil"}, 'Did you mean "fill"'),
         ({"fit.target_degree": 90}, "below 1"),
         ({f"fit.parameters.{YOUNG}.max": None}, "its range is open"),
