@@ -51,6 +51,7 @@ class Discretization:
         self.corners = np.ascontiguousarray(mesh.cells[:, :CORNERS])
         self._domains: dict[frozenset[int], ActiveDomain] = {}
         self.initial, (self.permeability, self.decades_per_strain) = self._at_rest()
+        self.geostatic = self.initial  # as the input gives it, before slopes are balanced
 
     @property
     def free_count(self) -> int:

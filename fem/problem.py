@@ -32,7 +32,7 @@ class Layer:
     soil: SoilLaw  # the material's law
     unit_weight: float
     moist_unit_weight: float  # above the water table
-    # Horizontal and vertical; None drains freely. With `consolidation`, only its order of size.
+    # Horizontal and vertical, where the input gives it. Each element's is the discretization's.
     permeability: tuple[float, float] | None
     ck: float | None
     top: Polyline  # from which the law's depth counts
@@ -46,15 +46,20 @@ class Layer:
     su: Profile | None = None  # the undrained strength in simple shear
     is_set_by_su: bool = False  # or else `su` is only a measurement
     has_history: bool = False  # whether any key gives the past stress
+    key: str = ""  # of the table that gives the past stress, or else of the layer or lift
 
     @cached_property
     def law(self) -> SoilLaw:
         return self.soil if self.e0 is None else VoidProfile(law=self.soil, e0=self.e0)
 
     @property
+    def drains_freely(self) -> bool:
+        return self.permeability is None and self.consolidation is None
+
+    @property
     def is_dry(self) -> bool:
         """Free-draining fill drains what lies under it, and feels no pore pressure."""
-        return self.is_fill and self.permeability is None
+        return self.is_fill and self.drains_freely
 
     def overburden(self, vertical: Floats, r: Floats, z: Floats) -> Overburden:
         top = self.top.at(r) if len(self.top.z) > 1 else self.top.z[0]

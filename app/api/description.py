@@ -111,7 +111,7 @@ def _drains(problem: Problem) -> Iterator[list[str]]:
         where = reach(np.column_stack([field.r, field.z]))
         yield [field.name, f"a field with {size}, at {where}", _setting(field.setting) + start]
     for layer in problem.layers:
-        if layer.permeability is None and not layer.is_fill:
+        if layer.drains_freely and not layer.is_fill:
             yield [layer.name, "free-draining ground", ""]
 
 
@@ -141,7 +141,7 @@ def _implied(case: Case) -> Iterator[list[str]]:
             vertical = discretization.permeability[layer.elements, 1]
             yield [layer.name, f"cv gives a vertical permeability of {_range(vertical, 3)} m/s"]
         if layer.su:
-            _, given, of_law = layer_strengths(discretization, number)
+            _, given, of_law, _ = layer_strengths(discretization, number, discretization.initial)
             found = f"{_range(of_law, 3)} kPa" if np.isfinite(of_law).all() else "no limit"
             yield [layer.name, f"su is {_range(given, 3)} kPa, and the law has {found}"]
 
@@ -152,7 +152,7 @@ def _past_stress(case: Case, layer: Layer) -> str:
     if layer.yield_stress:
         return f"{_range(layer.yield_stress.at(r, z))} kPa"
     if layer.is_set_by_su:
-        vertical = discretization.initial.stress[layer.elements, :, VERTICAL].ravel()
+        vertical = discretization.geostatic.stress[layer.elements, :, VERTICAL].ravel()
         points = discretization.geometry.positions[layer.elements].reshape(-1, 2)
         return f"{_range(layer.past_stress(vertical, *points.T), 3)} kPa, from su"
     if any(layer.pop.values):

@@ -38,7 +38,7 @@ def outlet_conflicts(discretization: Discretization) -> Iterator[str]:
 def buried_fills(discretization: Discretization) -> Iterator[str]:
     problem = discretization.problem
     for number, stage in enumerate(problem.stages, 1):
-        if not any(problem.layers[layer].permeability for layer in stage.place):
+        if all(problem.layers[layer].drains_freely for layer in stage.place):
             continue
         absent = problem.absent_layers(number)
         for body in discretization.domain(absent).buried_fills:

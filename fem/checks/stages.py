@@ -104,7 +104,7 @@ def _check_free_draining(
     discretization: Discretization, absent: frozenset[int], settings: list[DrainSetting], key: str
 ) -> None:
     problem = discretization.problem
-    if all(layer.permeability for layer in problem.layers):
+    if not any(layer.drains_freely for layer in problem.layers):
         return
     drainage = Drainage(discretization, absent, settings)
     for body in drainage.domain.free_draining_bodies:

@@ -30,7 +30,7 @@ class ActiveDomain:
         self._problem = problem
         self.present = problem.present_elements(absent)
         self.blocks = [block for block in make_blocks(problem) if block.layer not in absent]
-        drains_freely = problem.per_element(lambda layer: layer.permeability is None)
+        drains_freely = problem.per_element(lambda layer: layer.drains_freely)
         self.dry = self.present & problem.is_dry
         self.wet = self.present & ~self.dry
         self.consolidating = self.present & ~drains_freely

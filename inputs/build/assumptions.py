@@ -3,6 +3,7 @@
 A law adds its own through `SoilLaw.assumed`. Any other goes in `assumptions`.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import reduce
 from typing import Any, NamedTuple
@@ -19,7 +20,7 @@ from clayfem.models.tensors import RADIAL, VERTICAL
 
 class Assumption(NamedTuple):
     key: str  # as the input would give it
-    value: float | Floats  # one for each point, where it varies
+    value: float | Floats  # several, where it varies
     unit: str
     reason: str
 
@@ -33,13 +34,16 @@ def assumptions(case: Case) -> Iterator[Assumption]:
     for name in dict.fromkeys(layer.material for layer in problem.layers):
         for one in material_assumptions(file.material[name]):
             yield one._replace(key=f"material.{name}.{one.key}")
+    chosen: defaultdict[tuple[str, str], list[float]] = defaultdict(list)  # A zone parts a layer.
     for layer in filter(lambda layer: not layer.is_fill, problem.layers):
-        key, is_clay = f"layer.{layer.name}", isinstance(layer.soil, CriticalStateClay)
+        is_clay = isinstance(layer.soil, CriticalStateClay)
         if is_clay and not layer.has_history:
-            yield Assumption(f"{key}.ocr", 1.0, "", "normally consolidated")
+            chosen[f"{layer.key}.ocr", "normally consolidated"].append(1.0)
         if layer.k0 is None and len(k0 := k0_at_rest(case, layer.elements)):
             reason = "by swelling from the past stress" if is_clay else "the law's own"
-            yield Assumption(f"{key}.k0", k0, "", reason)
+            chosen[f"{layer.key}.k0", reason] += [k0.min(), k0.max()]
+    for (key, reason), values in chosen.items():
+        yield Assumption(key, np.array(values), "", reason)
 
 
 def material_assumptions(material: Material) -> Iterator[Assumption]:
@@ -51,8 +55,8 @@ def material_assumptions(material: Material) -> Iterator[Assumption]:
 
 
 def k0_at_rest(case: Case, elements: Ints) -> Floats:
-    """At each of their points that carries a stress."""
-    stress = case.discretization.initial.stress[elements]
+    """At each of their points that carries a stress, before sloping ground is balanced."""
+    stress = case.discretization.geostatic.stress[elements]
     loaded = stress[stress[..., VERTICAL] > 0]
     return np.asarray(loaded[:, RADIAL] / loaded[:, VERTICAL])
 

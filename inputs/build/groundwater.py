@@ -32,7 +32,7 @@ def heads_of(
 
     `given` has the solver's layers in each such place, and its head, by the key that gives it.
     """
-    free = [n for n, layer in enumerate(layers) if layer.permeability is None and not layer.is_fill]
+    free = [n for n, layer in enumerate(layers) if layer.drains_freely and not layer.is_fill]
     heads: dict[int, Polyline] = {}
     for key, (numbers, head) in given.items():
         if not (own := [number for number in numbers if number in free]):

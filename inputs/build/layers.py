@@ -143,6 +143,7 @@ class Layers:
         """A later zone overrides an earlier one, and each of them the layer."""
         name, flow, k0, set_by_su = table.material, None, None, None
         profiles: dict[str, Profile] = {}
+        source = _key(table)
         for own in (table, *zones):
             if isinstance(own, FillTable):
                 break
@@ -151,7 +152,7 @@ class Layers:
                 name = own.material or name
             k0 = k0 if own.k0 is None else own.k0
             if own.past_stress_keys or own.su:
-                set_by_su = None if own.past_stress_keys else own
+                source, set_by_su = _key(own), None if own.past_stress_keys else own
                 profiles = {key: value for key, value in profiles.items() if key == "e0"}
             own_ends = (self._zone_ends(own) if isinstance(own, ZoneTable) else None) or ends
             for key in ("ocr", "pop", "yield_stress", "su", "e0"):
@@ -189,6 +190,7 @@ class Layers:
             su=profiles.get("su"),
             is_set_by_su=set_by_su is not None and "su" in profiles,
             has_history=bool(profiles.keys() - {"e0"}),
+            key=source,
         )
 
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clayfem.core.arrays import Floats
+from clayfem.core.arrays import Floats, Mask
 from clayfem.fem.discretization import Discretization
+from clayfem.fem.state import State
 from clayfem.models.law import SoilLaw
 from clayfem.models.strength import undrained_strength
 from clayfem.models.tensors import VERTICAL
@@ -22,6 +23,7 @@ class Strengths(NamedTuple):
     z: Floats
     given: Floats
     of_law: Floats
+    is_virgin: Mask  # normally consolidated
 
 
 def su_refusal(law: SoilLaw) -> str:
@@ -32,29 +34,41 @@ def su_refusal(law: SoilLaw) -> str:
     )
 
 
-def layer_strengths(discretization: Discretization, number: int) -> Strengths:
-    """Of a layer that has `su`, at rest."""
-    layer, initial = discretization.problem.layers[number], discretization.initial
+def layer_strengths(discretization: Discretization, number: int, state: State) -> Strengths:
+    """Of a layer that has `su`."""
+    layer = discretization.problem.layers[number]
     assert layer.su
     r, z = discretization.geometry.positions[layer.elements].reshape(-1, 2).T
     levels = np.linspace(z.max(), z.min(), 2 * SAMPLES + 1)[1::2]
-    stress, given = initial.stress[layer.elements].reshape(-1, 4), layer.su.at(r, z)
+    stress, given = state.stress[layer.elements].reshape(-1, 4), layer.su.at(r, z)
     weakest = (stress[:, VERTICAL] / given).argmax()
     points = np.array([*(np.abs(z - level).argmin() for level in levels), weakest])
-    of_law = undrained_strength(layer.law, stress[points], initial.law_states[number][points])
-    return Strengths(z[points], given[points], of_law)
+    of_law = undrained_strength(layer.law, stress[points], state.law_states[number][points])
+    vertical = stress[points, VERTICAL]
+    is_virgin = layer.past_stress(vertical, r[points], z[points]) <= MET * vertical
+    return Strengths(z[points], given[points], of_law, is_virgin)
 
 
 def history_warnings(discretization: Discretization) -> Iterator[str]:
+    """Judged as the past stress was set: before sloping ground is balanced. Each key has one."""
+    found: dict[str, str] = {}
+    for text in _history_warnings(discretization, discretization.geostatic):
+        found.setdefault(text.partition(": ")[0], text)
+    yield from found.values()
+
+
+def _history_warnings(discretization: Discretization, state: State) -> Iterator[str]:
     for number, layer in enumerate(discretization.problem.layers):
-        key = f"layer.{layer.name}"
+        key = layer.key
         if layer.yield_stress:
             r, z = discretization.element_means(discretization.geometry.positions)[layer.elements].T
-            vertical = discretization.element_means(discretization.initial.stress)
+            vertical = discretization.element_means(state.stress)
             given = layer.yield_stress.at(r, z)
             yield from yield_stress_warning(key, given, vertical[layer.elements, VERTICAL], z)
         if layer.su:
-            z, given, of_law = layer_strengths(discretization, number)
+            z, given, of_law, is_virgin = layer_strengths(discretization, number, state)
+            if layer.is_set_by_su:  # Only normally consolidated clay can be too strong.
+                of_law = np.where(is_virgin, of_law, given)
             yield from strength_warning(key, given, of_law, layer.is_set_by_su, z)
 
 

@@ -86,10 +86,11 @@ class Timeline:
         for key, length in lengths.items():
             if length > duration * (1 + 1e-12):
                 mend = "lengthen the duration" if table.end is None else "move the end"
+                unit, size = ("days", 86400) if length >= 2 * 86400 else ("s", 1)
                 raise ParameterError(
                     key,
-                    f"{length:g} s is longer than the stage ({duration:g} s). Shorten it, or "
-                    f"{mend}.",
+                    f"{length / size:g} {unit} is longer than the stage ({duration / size:g} "
+                    f"{unit}). Shorten it, or {mend}.",
                 )
         if table.ramp is None:
             return Timing(duration, 0.0 if table.until else duration, end)

@@ -182,7 +182,7 @@ def _drain_slips(file: RunFile) -> Iterator[str]:
 
 def _bled_stages(file: RunFile, problem: Problem) -> Iterator[str]:
     """A drained stage leads the pressures that it inherits down along with its own changes."""
-    if not any(layer.permeability for layer in problem.layers):
+    if all(layer.drains_freely for layer in problem.layers):
         return
     for (before, stage), table in zip(pairwise(problem.stages), file.stage[1:], strict=True):
         has_ramp = table.ramp is not None and (stage.targets or stage.place or stage.remove)
@@ -196,7 +196,10 @@ def _bled_stages(file: RunFile, problem: Problem) -> Iterator[str]:
 
 def _brief_times(file: RunFile, problem: Problem, data: Mapping[str, Any]) -> Iterator[str]:
     height = problem.mesh.extent[1]
-    slowest = min(max(layer.permeability or (1.0,)) for layer in problem.layers)
+    slowest = min(
+        max(layer.permeability or file.material[layer.material].rough_permeability or (1.0,))
+        for layer in problem.layers
+    )
     rate = slowest * _USUAL_MODULUS / problem.water.unit_weight / height**2
     slip = Slip(0, math.inf, "s", f"is too short for {height:.3g} m of ground to drain", "days")
 

@@ -34,4 +34,4 @@ def interface(file: RunFile) -> tuple[tuple[float, float], float]:
 
 def permeability(material: Material) -> float:
     """The vertical one, to tell which of two soils drains into the other."""
-    return material.permeability[1] if material.permeability else math.inf
+    return material.rough_permeability[1] if material.rough_permeability else math.inf

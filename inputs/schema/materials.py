@@ -94,11 +94,15 @@ class Material:
 
     @property
     def permeability(self) -> tuple[float, float] | None:
-        """Horizontal and vertical. From cv it is an order of size, as the stress is not known."""
-        if given := self.ground.permeability:
-            return given.horizontal, given.vertical
+        """Horizontal and vertical, where the input gives it."""
+        given = self.ground.permeability
+        return (given.horizontal, given.vertical) if given else None
+
+    @property
+    def rough_permeability(self) -> tuple[float, float] | None:
+        """From cv it is only an order of size, as the stress is not known. None drains freely."""
         if self.consolidation is None:
-            return None
+            return self.permeability
         modulus = getattr(self.law, "young", 0.0) or _TYPICAL_MODULUS
         if isinstance(self.law, CriticalStateClay):
             modulus = _TYPICAL_STRESS * (1 + self.law.e0) / self.law.lambda_

@@ -1,12 +1,21 @@
 """A convergence study as a table of text, and as a report."""
 
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 
 import numpy as np
 
 from clayfem.postprocess.charts.chart import Axis, Chart, Line
+from clayfem.postprocess.charts.time_axis import elapsed_axis
 from clayfem.postprocess.page import Answer, HtmlTable, Page, Section, Tabs
-from clayfem.postprocess.scales import KILOPASCAL, Scale, length_scale, rounded, time_scale
+from clayfem.postprocess.scales import (
+    KILOPASCAL,
+    Scale,
+    length_scale,
+    moment_text,
+    rounded,
+    time_scale,
+)
 from clayfem.studies.convergence.estimate import ErrorEstimate
 from clayfem.studies.convergence.study import Convergence, LevelRun, QuantityEstimate
 from clayfem.studies.convergence.values import TrackedQuantity
@@ -21,7 +30,7 @@ _METHOD = (
 def rows(findings: Sequence[QuantityEstimate]) -> list[list[str]]:
     """Under HEADER."""
     return [
-        [one.value.label, _value(one, one.given), _error(one, one.mesh), _error(one, one.time)]
+        [one.value.label, _given(one), _error(one, one.mesh), _error(one, one.time)]
         for one in findings
     ]
 
@@ -30,8 +39,8 @@ def page(study: Convergence) -> Page:
     values = {one.value.subject: one.value for one in study.findings if one.value.unit != "s"}
     views = {
         subject: [
-            _chart("On each mesh", value, study.meshes),
-            _chart("With each time step", value, study.times),
+            _chart("On each mesh", value, study.meshes, study.start),
+            _chart("With each time step", value, study.times, study.start),
         ]
         for subject, value in values.items()
     }
@@ -82,6 +91,13 @@ def _scale(unit: str, size: float) -> Scale:
     return {"m": length_scale(size), "s": time_scale(size)}.get(unit, KILOPASCAL)
 
 
+def _given(finding: QuantityEstimate) -> str:
+    text, value = _value(finding, finding.given), finding.value
+    if value.unit != "s" or finding.given is None:
+        return text
+    return moment_text(finding.given, value.start, text)
+
+
 def _value(finding: QuantityEstimate, number: float | None, digits: int = 4) -> str:
     if number is None:
         return "not reached"
@@ -105,14 +121,18 @@ def _share(error: float, size: float) -> str:
     return f"{100 * error / size:.2f} %" if error >= 1e-4 * size else "under 0.01 %"
 
 
-def _chart(title: str, value: TrackedQuantity, runs: Sequence[LevelRun]) -> Chart:
+def _chart(
+    title: str, value: TrackedQuantity, runs: Sequence[LevelRun], start: datetime | None
+) -> Chart:
     histories = [run.results.history for run in runs]
     column, unit = value.column, value.unit
     scale = _scale(unit, max(float(np.nanmax(np.abs(history[column]))) for history in histories))
-    clock = time_scale(max(float(history["time_s"][-1]) for history in histories))
+    end = max(float(history["time_s"][-1]) for history in histories)
+    clock = time_scale(end)
     lines = [
         Line(run.level.label, history["time_s"] / clock.size, history[column] / scale.size)
         for run, history in zip(runs, histories, strict=True)
     ]
     y = Axis(value.quantity, scale.unit, reversed=unit == "m", includes_zero=True)
-    return Chart(title, Axis("time", clock.unit, scale="log"), y, lines)
+    x = elapsed_axis(clock, start, 0.0, end) if start else Axis("time", clock.unit, scale="log")
+    return Chart(title, x, y, lines)

@@ -68,6 +68,7 @@ class Convergence:
 
     def __init__(self, case: Case, finer: int | None, prepare: Prepare, run: Analyse) -> None:
         self.title, self._document = case.file.title, case.document
+        self.start = case.problem.start
         self._prepare, self._run = prepare, run
         self._is_singular = any(free_surfaces(case.problem))
         self._left_out: list[str] = []

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
 from clayfem.fem.problem import Problem
 from clayfem.postprocess.results import Results
-from clayfem.postprocess.scales import time_text
+from clayfem.postprocess.scales import moment_text
 
 SETTLEMENT, PORE_PRESSURE, PRESSURE = "settlement_m", "excess_pore_pressure_kPa", "pressure_kPa"
 
@@ -21,6 +22,7 @@ class TrackedQuantity:
     stage: str | None = None
     time: float | None = None
     sign: float = 1.0  # of a peak
+    start: datetime | None = None  # the date from which times count
 
     @property
     def unit(self) -> str:
@@ -40,7 +42,7 @@ class TrackedQuantity:
         if self.stage is not None:
             return f'{self.subject} after "{self.stage}"'
         if self.time is not None:
-            return f"{self.subject} at {time_text(self.time)}"
+            return f"{self.subject} at {moment_text(self.time, self.start)}"
         return f"{self.subject} at its peak"
 
     def read(self, results: Results) -> float | None:
@@ -77,14 +79,18 @@ def _candidates(problem: Problem, runs: Sequence[Results]) -> Iterator[TrackedQu
     times = [time for time in sorted(set(problem.output_times) - stage_ends) if 0 < time < end]
     for name in (*(load.name for load in problem.loads), *(one.name for one in problem.probes)):
         column = f"{name}.{SETTLEMENT}"
-        yield from (TrackedQuantity(column, time=time) for time in times)
+        yield from (TrackedQuantity(column, time=time, start=problem.start) for time in times)
         is_pushed = False
         for stage in problem.stages:
             if name in stage.targets:
                 is_pushed = stage.targets[name].is_settlement
             # Where the settlement is imposed, the pressure is the answer.
             yield TrackedQuantity(f"{name}.{PRESSURE}" if is_pushed else column, stage.name)
-    yield from (TrackedQuantity("time_s", stage.name) for stage in problem.stages if stage.until)
+    yield from (
+        TrackedQuantity("time_s", stage.name, start=problem.start)
+        for stage in problem.stages
+        if stage.until
+    )
     for probe in problem.probes:
         excess = np.nan_to_num(given.history[f"{probe.name}.{PORE_PRESSURE}"])
         yield TrackedQuantity(

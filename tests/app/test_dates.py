@@ -233,3 +233,19 @@ def test_a_fit_is_cut_off_at_a_date(dated, tmp_path):
     assert summary["cutoff_s"] == 30 * DAY - 1
     assert summary["parameters"]["material.clay.young"]["value"] == pytest.approx(1000, rel=0.01)
     assert "; on 2024-0" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_convergence_study_gives_dates(tmp_path):
+    problem = column([WAIT | {"ramp": 0}], output={"times": [date(2024, 3, 1)]})
+    found = clayfem.converge(problem, tmp_path, finer=0)
+    assert "fill: settlement at 2024-03-01 (10 days)" in [
+        x["label"] for x in found.summary["values"]
+    ]
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "2024-03-13 (22." in page  # when the wait ends
+    assert "Date" in page
+
+
+def test_a_ramp_that_outlasts_its_dates_is_told_in_days():
+    with pytest.raises(clayfem.InputError, match=r"14 days is longer than the stage \(10 days\)"):
+        prepare_case(column([BY_DATES[0] | {"ramp": "2 weeks"}]))

@@ -267,3 +267,30 @@ def test_a_sweep_varies_a_profile_by_its_values():
     summary = swept("layer.clay.yield_stress.1").summary
     assert summary["status"] == "completed"
     assert summary["results"]["final"]["max"] > 2 * summary["results"]["final"]["min"] > 0
+
+
+def slope_with_a_pit(soil, **keys):
+    problem = site(soil, TENFOLD, zone=[{"name": "pit", "r": [0, 3], "z": [-1, 1]}])
+    problem["mesh"] = {"r": [-10, 10], "surface": [[-10, 0.3], [10, -0.3]], "coarseness": 6}
+    problem["layer"] = [{"name": "clay", "material": "clay", "bottom": -4} | keys]
+    return prepare_case(problem | {"geometry": "plane-strain"})
+
+
+def test_the_assumed_k0_of_a_slope_is_the_chosen_one_under_a_real_key():
+    case = slope_with_a_pit(ELASTIC)
+    assumed = [row[:2] for row in describe(case)["Assumed values"] if row[0].startswith("layer")]
+    assert assumed == [["layer.clay.k0", "0.333"]]  # nu/(1 - nu)
+
+
+@pytest.mark.parametrize(("su", "count"), [([40, 20], 0), (1, 1)])
+def test_su_is_said_to_be_unmet_once_and_only_where_the_clay_is_normally_consolidated(su, count):
+    # Normally consolidated, it has about a quarter of its stress, which is 24 kPa at the base.
+    case = slope_with_a_pit(HEAVY | {"model": "modified-cam-clay", "friction_angle": 26}, su=su)
+    keys = [text.partition(":")[0] for text in case.warnings if "cannot be met" in text]
+    assert keys == ["layer.clay.su"] * count
+
+
+def test_cv_leaves_a_layer_no_permeability_to_be_mistaken_for_the_true_one():
+    (layer,) = prepare_case(column(RATIOS)).problem.layers
+    assert layer.permeability is None
+    assert not layer.drains_freely
