@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from clayfem.core.arrays import Floats
 from clayfem.core.threads import serial_blas
@@ -11,8 +12,10 @@ from clayfem.fem.checks.collapse import CollapseDetector
 from clayfem.fem.checks.diagnostics import Diagnostics
 from clayfem.fem.checks.drainage import drainage_doubts
 from clayfem.fem.checks.increment import increment
+from clayfem.fem.checks.inversion import inversion
 from clayfem.fem.checks.stop import CannotContinueError, Cause, Kind
 from clayfem.fem.discretization import Discretization
+from clayfem.fem.large_strain.topping_up import topped_up
 from clayfem.fem.stages.load_edge import held_edge
 from clayfem.fem.stages.load_path import LoadPath
 from clayfem.fem.stages.newton import Newton, NoConvergenceError
@@ -51,7 +54,8 @@ class Analysis:
         The results then vary smoothly with the parameters, as finite differences need.
         """
         self.discretization = discretization
-        self.newton = Newton(discretization, is_strict=plan is not None)
+        self._is_planned = plan is not None
+        self.newton = Newton(discretization, is_strict=self._is_planned)
         self.stepper = TimeStepper(self.newton)
         self.diagnostics = Diagnostics(discretization)
         self._collapse = CollapseDetector(discretization, self.diagnostics.findings)
@@ -93,7 +97,20 @@ class Analysis:
             raise CannotContinueError(Cause(Kind.CONDITION_NOT_MET, late))
         schedule = Schedule(self.discretization, now.stage, now.stage_start)
         if now.interval == 0 and now.origin is None:
-            now.state = schedule.start
+            run = partial(self._try_stage, schedule)
+            now.state = topped_up(self.discretization, now.stage_start, schedule.start, run)
+        yield from self._follow(schedule)
+
+    def _try_stage(self, schedule: Schedule, start: State) -> State:
+        """The state in which the stage would end, from this start. Nothing is kept."""
+        trial = Analysis(self.discretization, self.plan if self._is_planned else None)
+        trial.progress = Progress(start, self.progress.stage_start, self.progress.stage)
+        trial.stepper.peaks = self.stepper.peaks
+        deque(trial._follow(schedule), maxlen=0)
+        return trial.progress.state
+
+    def _follow(self, schedule: Schedule) -> Iterator[State]:
+        now = self.progress
         until, criterion, margin = schedule.stage.until, None, None
         if until:
             present = self.discretization.domain(schedule.start.absent).consolidating
@@ -202,7 +219,10 @@ class Analysis:
         try:
             for state in steps:
                 change = increment(self.discretization, self.newton.moduli(last), last, state)
-                if cause := self._collapse.cause_to_stop(path, state, change):
+                cause = self._collapse.cause_to_stop(path, state, change)
+                if cause is None or cause.kind is Kind.LARGE_MOVEMENT:
+                    cause = inversion(self.discretization, state) or cause
+                if cause:
                     raise CannotContinueError(cause)
                 self.diagnostics.update(state, change)
                 yield (last := state)

@@ -1,5 +1,6 @@
 """A problem made discrete: everything that stays the same through a run."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,14 +11,17 @@ from clayfem.fem.equations.domain import ActiveDomain
 from clayfem.fem.equations.permeability import ElementPermeability, layer_permeability
 from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.initial.overburden import vertical_stress
+from clayfem.fem.large_strain.reference import Deformation, Reference
 from clayfem.fem.linalg.pattern import SparsityPattern
 from clayfem.fem.mesh.dofs import DofMap
 from clayfem.fem.mesh.geometry import apply_b_bar, integrate_load, integrate_mesh
-from clayfem.fem.mesh.layout import CORNERS, PRESSURES
+from clayfem.fem.mesh.layout import CORNERS, NODES, PRESSURES
+from clayfem.fem.mesh.mesh import Mesh
 from clayfem.fem.mesh.shapes import POINTS
 from clayfem.fem.problem import Problem, point_text
 from clayfem.fem.state import Balance, State
 from clayfem.models.law import InitialStateError
+from clayfem.models.tensors import turned
 
 
 class Discretization:
@@ -32,7 +36,7 @@ class Discretization:
         self.element_volumes = self.geometry.volumes.sum(axis=1)
         self._shares = (self.geometry.volumes / self.element_volumes[:, None])[:, None]
         self.dofs = dofs = DofMap(mesh, (load.sides for load in problem.loads if load.rigid))
-        self.is_linear = all(layer.soil.linear for layer in problem.layers)
+        self.is_linear = all(one.soil.linear for one in problem.layers) and not problem.large_strain
         self.is_viscous = any(layer.soil.is_viscous for layer in problem.layers)
 
         self.supported = dofs.assemble_nodal(problem.fixed.astype(float)) > 0
@@ -50,6 +54,7 @@ class Discretization:
 
         self.corners = np.ascontiguousarray(mesh.cells[:, :CORNERS])
         self._domains: dict[frozenset[int], ActiveDomain] = {}
+        self._references: list[Reference] = []
         self.initial, (self.permeability, self.decades_per_strain) = self._at_rest()
         self.geostatic = self.initial  # as the input gives it, before slopes are balanced
 
@@ -95,6 +100,40 @@ class Discretization:
             self._domains[absent] = ActiveDomain(self.problem, self.geometry, self.dofs, absent)
         return self._domains[absent]
 
+    def moved_mesh(self, state: State) -> Mesh:
+        """The mesh on which a state is in balance: in small strain, that which was drawn."""
+        if state.laid is None:
+            return self.mesh
+        return replace(self.mesh, nodes=self.mesh.nodes + state.values[self.dofs.of_node])
+
+    def upright(self, state: State) -> tuple[Floats, Floats]:
+        """The stress and the strain in the axes r and z."""
+        if state.laid is None:
+            return state.stress, state.strain
+        angle = self.deformation(state).rotation
+        return turned(state.stress, angle), turned(state.strain, angle, shear_factor=2.0)
+
+    def reference(self, state: State) -> Reference:
+        """In large strain, the elements as they were laid."""
+        assert state.laid is not None
+        for known in self._references:
+            if known.laid is state.laid:
+                return known
+        new = Reference(self.mesh, self.problem.axisymmetric, state.laid)
+        drawn = [one for one in self._references if one.laid is self.initial.laid]
+        self._references = [*drawn, new]
+        return new
+
+    def deformation(self, state: State, values: Floats | None = None) -> Deformation:
+        """In large strain: of a state, or of other values for its unknowns."""
+        reference = self.reference(state)
+        moved = self.element_displacements(state.values if values is None else values)
+        return reference.deformation(moved - reference.laid)
+
+    def element_displacements(self, values: Floats, own: slice = slice(None)) -> Floats:
+        """(elements, 8, 2)."""
+        return values[self.dofs.element_displacements[own]].reshape(-1, NODES, 2)
+
     def node_volumes(self, elements: Mask) -> Floats:
         """The volume of these elements that belongs to each corner node."""
         shares = elements[:, None] * self.corner_volumes
@@ -123,7 +162,8 @@ class Discretization:
 
     def excess_pressures(self, state: State) -> Floats:
         """At the corners, over the pore pressure at rest."""
-        return state.values[self.dofs.pressures] + self.table_change(self.water(state))
+        corners = self.moved_mesh(state).nodes[: self.mesh.corner_count]
+        return state.values[self.dofs.pressures] + self.table_change(self.water(state), corners)
 
     def dof_text(self, unknown: int) -> str:
         return point_text(self.problem.mesh.nodes[self.dofs.node[unknown]])
@@ -163,6 +203,7 @@ class Discretization:
             last_flow=nothing,
             body_forces=nothing,
             absent=self.problem.absent_layers(0),
+            laid=np.zeros((len(stress), NODES, 2)) if self.problem.large_strain else None,
             balance=Balance(force_scale=0.1 * float(carried) * self.is_viscous),
         )
         return state, ElementPermeability(*map(np.concatenate, zip(*flows, strict=True)))

@@ -47,6 +47,7 @@ class Layer:
     is_set_by_su: bool = False  # or else `su` is only a measurement
     has_history: bool = False  # whether any key gives the past stress
     key: str = ""  # of the table that gives the past stress, or else of the layer or lift
+    to_level: bool = False  # a lift that is topped up to its drawn level
 
     @cached_property
     def law(self) -> SoilLaw:
@@ -215,6 +216,7 @@ class Problem:
     output_times: tuple[float, ...]
     is_section: bool = False  # whether the mesh was generated from lines
     start: datetime | None = None
+    large_strain: bool = False
 
     @cached_property
     def layer_of_element(self) -> Ints:

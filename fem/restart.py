@@ -26,6 +26,7 @@ STATE = {
     "step_outflow": "last_flow",
     "body_forces": "body_forces",
     "absent_layers": "absent",
+    "displacement_when_laid": "laid",
     "expelled_water": "expelled",
     "balance": "balance",
     "time_s": "time",

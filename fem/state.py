@@ -18,7 +18,11 @@ class Balance:
 
 @dataclass(frozen=True)
 class State:
-    """Nothing changes a state's arrays once it is made."""
+    """Nothing changes a state's arrays once it is made.
+
+    In large strain, stress and strain are in axes that turn with the ground, as the laws take them.
+    `Discretization.upright` gives them in r and z.
+    """
 
     values: Floats  # of the unknowns: displacement, and excess over the water table of the day
     stress: Floats  # (elements, 9, 4), effective
@@ -32,6 +36,8 @@ class State:
     last_flow: Floats  # the water that flowed away from each corner in this step
     body_forces: Floats  # over all unknowns: the weight placed, less the support dug away
     absent: frozenset[int]  # the layers that are not yet placed, or removed
+    # In large strain, (elements, 8, 2): how far each element's nodes had moved when it was laid.
+    laid: Floats | None = None
     expelled: float = 0.0  # through the drains, since the start
     balance: Balance = Balance()
     time: float = 0.0

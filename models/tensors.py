@@ -31,6 +31,15 @@ def deviator_stress(stress: Floats) -> Floats:
     return np.asarray(np.linalg.norm(deviator(stress), axis=-1))
 
 
+def turned(tensor: Floats, angle: Floats, shear_factor: float = 1.0) -> Floats:
+    """Turned anticlockwise in the plane of r and z. A strain has a `shear_factor` of 2."""
+    radial, vertical, hoop, shear = np.moveaxis(tensor, -1, 0)
+    mean, half, shear = (radial + vertical) / 2, (radial - vertical) / 2, shear / shear_factor
+    c, s = np.cos(2 * angle), np.sin(2 * angle)
+    half, shear = c * half - s * shear, s * half + c * shear
+    return np.stack([mean + half, mean - half, hoop, shear_factor * shear], axis=-1)
+
+
 def hooke(poisson: float) -> Floats:
     """The isotropic elastic matrix for a Young's modulus of one."""
     lame = poisson / (1 - 2 * poisson)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+from clayfem.api.fills import fill_quantities
 from clayfem.api.stops import Stop, stop_of
 from clayfem.fem.analysis import Analysis
 from clayfem.fem.checks.stop import CannotContinueError, Cause, Kind
@@ -167,6 +168,7 @@ class Recording:
             ],
             stop=stop and stop.summary(),
             answers=self._answers.summary(history),
+            fills=fill_quantities(self._discretization, self._state),
             late_loads=late_loads(self._discretization.problem, history),
             hand_check=hand_summary(check),
             measured={one.readings.name: one.summary() for one in comparisons},

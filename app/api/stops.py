@@ -64,7 +64,7 @@ def stop_of(analysis: Analysis, cause: Cause) -> Stop:
     share = None if state.absent == before.absent else state.share_built * has_stepped
 
     def reached(old: Mask, new: Mask) -> tuple[float, float]:
-        start, end = _thickness(problem.mesh, old), _thickness(problem.mesh, new)
+        start, end = thickness_of(problem.mesh, old), thickness_of(problem.mesh, new)
         return end if share in (None, 1) else start + (share or 0) * (end - start), end
 
     was, now = (problem.present_elements(one.absent) for one in (before, state))
@@ -81,7 +81,7 @@ def stop_of(analysis: Analysis, cause: Cause) -> Stop:
     )
 
 
-def _thickness(mesh: Mesh, elements: Mask) -> float:
+def thickness_of(mesh: Mesh, elements: Mask) -> float:
     """The greatest that these elements have along an upright line."""
     if not elements.any():
         return 0.0

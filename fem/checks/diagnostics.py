@@ -44,7 +44,10 @@ class Diagnostics:
     def update(self, state: State, increment: Increment) -> None:
         discretization, balance, found = self._discretization, state.balance, self.findings
         volumes, strain = discretization.element_volumes, discretization.element_means(state.strain)
-        lost = float((volumes * ~discretization.problem.is_dry) @ trace(strain))
+        losses = volumes * trace(strain)
+        if state.laid is not None:
+            losses = (discretization.reference(state).volumes * trace(state.strain)).sum(axis=1)
+        lost = float(losses @ ~discretization.problem.is_dry)
         for name, error, scale in (
             ("force_balance", balance.force_error, max(balance.force_scale, self._least_force)),
             ("water_balance", abs(state.expelled - lost), balance.water_scale),

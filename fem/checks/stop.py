@@ -10,6 +10,7 @@ class Kind(Enum):
     COLLAPSE = "collapse"
     LOCAL_FAILURE = "local failure"
     LARGE_MOVEMENT = "large movement"
+    INVERTED_ELEMENT = "inverted element"
     NO_CONVERGENCE = "no convergence"
     CONDITION_NOT_MET = "condition not met"
     STEP_LIMIT = "step limit"

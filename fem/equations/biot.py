@@ -7,6 +7,7 @@ With Q the coupling, H the flow and S the storage matrix, and forces counted fro
 
 Water and grains are incompressible. S is only a stabilizer: (lumped - consistent mass) / modulus,
 which keeps a short step from overshooting beside a drain. It moves water but stores none.
+In large strain the same equations hold on the moved mesh, whose terms `MovingMesh` gives.
 """
 
 import math
@@ -22,6 +23,8 @@ from clayfem.fem.equations import assembly
 from clayfem.fem.equations.blocks import Block
 from clayfem.fem.equations.moduli import ElementModuli
 from clayfem.fem.equations.seepage import Seepage
+from clayfem.fem.large_strain.loading import Gravity
+from clayfem.fem.large_strain.moving_mesh import MovingMesh
 from clayfem.fem.linalg.ties import Ties
 from clayfem.fem.mesh.layout import ELEMENT_DOFS
 from clayfem.fem.mesh.shapes import POINTS
@@ -46,6 +49,7 @@ class Step:
     settling: float = 0.0  # in a drained stage of no time, the share of the way left that it covers
     flow_weight: float = 0.0  # the time for which the final rate of flow counts
     flow_carry: float = 0.0  # the share of the last step's flow that is repeated
+    gravity: Gravity | None = None  # in large strain
 
 
 class Iterate(NamedTuple):
@@ -74,10 +78,14 @@ class StepEquations:
         is_solved[step.ties.followers] = False
         self.weights = np.where(is_solved, step.ties.gather(diagonal), np.inf) ** -0.5
         self.sums = discretization.balance_sums * is_solved
+        self._moving = step.gravity and MovingMesh(
+            discretization, start, step.gravity, step.load_pressures
+        )
 
     def evaluate(self, values: Floats) -> Iterate:
         discretization, start, step = self.discretization, self.start, self.step
-        geometry, of_element = discretization.geometry, discretization.dofs.of_element
+        moving, of_element = self._moving, discretization.dofs.of_element
+        geometry = moving or discretization.geometry
         values = step.ties.spread(values)
         change = values - start.values
         strain, stress = np.empty_like(start.strain), np.empty_like(start.stress)
@@ -90,7 +98,11 @@ class StepEquations:
         def respond(block: Block) -> StressUpdate:
             own = block.elements
             matrix, volumes = geometry.strain_matrix[own], geometry.volumes[own]
-            assembly.strains(matrix, of_element[own], change, strain[own])
+            if moving:
+                moving.move(block, values)
+                moving.strains(block, values, change, strain[own])
+            else:
+                assembly.strains(matrix, of_element[own], change, strain[own])
             response = self._response(block, strain[own].reshape(-1, 4))
             stress[own] = response.stress.reshape(-1, POINTS, 4)
             datum = discretization.initial.stress[own]
@@ -103,7 +115,10 @@ class StepEquations:
 
         responses = parallel_map(respond, self._domain.blocks)
         coupling, storage = self._domain.coupling, self.moduli.storage
-        assembly.add_water_terms(coupling, storage, of_element, values, change, residuals)
+        if moving:
+            moving.add_terms(values, change, strain, storage, residuals)
+        else:
+            assembly.add_water_terms(coupling, storage, of_element, values, change, residuals)
         flow = step.flow_weight * step.seepage.outflows(values, step.drain_pressures)
         flow += step.flow_carry * start.last_flow
         residual = step.ties.gather(discretization.dofs.assemble(residuals) + self._known - flow)
@@ -181,23 +196,28 @@ class StepEquations:
 
     def _assemble(self, trial: Iterate) -> Floats:
         """All but the flow."""
-        domain, geometry = self._domain, self.discretization.geometry
+        domain, moving = self._domain, self._moving
+        geometry = moving or self.discretization.geometry
         matrices = np.empty((len(domain.present), ELEMENT_DOFS, ELEMENT_DOFS))
         matrices[~domain.present] = 0.0
 
         def fill(index: int) -> None:
             own = domain.blocks[index].elements
             tangent = np.require(trial.responses[index].tangent, float, ["C", "W"])
+            if moving:
+                moving.move(domain.blocks[index], trial.values)
             assembly.element_matrices(
                 geometry.strain_matrix[own],
                 geometry.volumes[own],
                 tangent.reshape(-1, POINTS, 4, 4),
-                domain.coupling[own],
+                moving.coupling(own) if moving else domain.coupling[own],
                 self.moduli.storage[own],
                 matrices[own],
             )
 
         parallel_map(fill, range(len(domain.blocks)))
+        if moving:
+            moving.add_stiffness(trial.values, trial.stress, matrices)
         return self.discretization.pattern.assemble(matrices)
 
     def _balance(self, values: Floats, residual: Floats, stress_squares: Floats) -> Balance:

@@ -27,6 +27,7 @@ from clayfem.fem.equations.seepage import Seepage
 from clayfem.fem.equations.steady_flow import head_pressures, steady_change
 from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.linalg.ties import Ties
+from clayfem.fem.mesh.geometry import Geometry
 from clayfem.fem.mesh.mesh import connected_parts
 from clayfem.fem.problem import DrainSetting
 from clayfem.fem.state import State
@@ -127,6 +128,13 @@ class Drainage:
     def seepage(self, state: State, values: Floats | None = None) -> Seepage:
         """With the permeability of this state, or of the values that are expected after it."""
         discretization = self._discretization
+        if state.laid is not None:
+            reference = discretization.reference(state)
+            moved = reference.for_flow(
+                discretization.geometry, discretization.deformation(state, values)
+            )
+            left = moved.volumes.sum(axis=1) / reference.volumes.sum(axis=1)
+            return self._seepage_at(1 - left, moved)
         if not discretization.decades_per_strain.any():
             return self._seepage
         compression = trace(discretization.element_means(state.strain))
@@ -136,7 +144,7 @@ class Drainage:
             compression += lost / discretization.element_volumes
         return self._seepage_at(compression)
 
-    def _seepage_at(self, compression: Floats | float) -> Seepage:
+    def _seepage_at(self, compression: Floats | float, moved: Geometry | None = None) -> Seepage:
         is_open = [setting.is_open for setting in self._settings]
         return Seepage(
             self._discretization,
@@ -146,6 +154,7 @@ class Drainage:
             self._enclosed,
             self._water,
             compression,
+            moved,
         )
 
     @property

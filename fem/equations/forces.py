@@ -7,6 +7,7 @@ from clayfem.core.polyline import Polyline
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations import assembly
 from clayfem.fem.initial.groundwater import Groundwater
+from clayfem.fem.large_strain.moving_mesh import gained_forces
 from clayfem.fem.mesh.geometry import integrate_load
 from clayfem.fem.mesh.layout import DISPLACEMENT_DOFS, ELEMENT_DOFS
 from clayfem.fem.mesh.mesh import Mesh
@@ -20,6 +21,9 @@ SIDE_POINTS, SIDE_WEIGHTS = np.polynomial.legendre.leggauss(64)
 
 def internal_forces(discretization: Discretization, state: State, elements: Mask) -> Floats:
     """Those that balance the total stress which these elements have gained since the start."""
+    if state.laid is not None:
+        forces = gained_forces(discretization, state) * elements[:, None]
+        return _at_nodes(discretization.mesh, forces)
     pressures = state.values[discretization.dofs.element_pressures] * elements[:, None]
     pore = np.einsum("ecj,ec->ej", discretization.domain(state.absent).coupling, pressures)
     gained = state.stress - discretization.initial.stress

@@ -12,6 +12,7 @@ from clayfem.fem.equations.domain import ActiveDomain
 from clayfem.fem.equations.drain_field import FieldPart, sink_strength
 from clayfem.fem.equations.steady_flow import table_factors
 from clayfem.fem.initial.groundwater import Groundwater
+from clayfem.fem.mesh.geometry import Geometry
 from clayfem.fem.mesh.layout import PRESSURES
 from clayfem.fem.mesh.shapes import SIDES
 from clayfem.fem.problem import Well
@@ -32,17 +33,24 @@ class Seepage:
         enclosed: Ints,
         water: Groundwater,
         compression: Floats | float = 0.0,
+        moved: Geometry | None = None,
     ) -> None:
         """`is_open` is for each drain; `compression` for each element.
 
-        `enclosed` is the free-draining elements whose pressure is an unknown.
+        `enclosed` is the free-draining elements whose pressure is an unknown. In large strain the
+        water flows through the `moved` geometry.
         """
-        problem, geometry = discretization.problem, discretization.geometry
+        problem, geometry = discretization.problem, moved or discretization.geometry
         self._discretization, self._first_field = discretization, len(problem.drains)
         decades = np.clip(
             -discretization.decades_per_strain * compression, -MOST_DECADES, MOST_DECADES
         )
         permeability = discretization.permeability * (domain.consolidating * 10**decades)[:, None]
+        if moved:
+            # A clay's cv is k / (mv gamma_w), and mv is now per unit of its present volume.
+            by_cv = problem.per_element(lambda layer: layer.consolidation is not None)
+            by_cv &= discretization.decades_per_strain > 0
+            permeability /= np.where(by_cv, 1 - compression, 1.0)[:, None]
         factors = table_factors(problem.mesh, water) if water.table_has_moved else 1.0
         self._darcy = geometry.flow(factors * permeability / water.unit_weight)
         # The flow at rest balances at every corner, until the table to which it went has moved.
@@ -50,6 +58,14 @@ class Seepage:
         if water.seepage and water.table_has_moved:
             pressures = water.seepage.values[discretization.corners]
             self._at_rest = self._assemble(np.einsum("eij,ej->ei", self._darcy, pressures))
+        elif water.seepage and moved:
+            factors = table_factors(problem.mesh, water) / water.unit_weight
+            at_first = discretization.permeability * domain.consolidating[:, None]
+            change = moved.flow(factors * permeability)
+            change -= discretization.geometry.flow(factors * at_first)
+            change[problem.is_fill] = 0.0
+            pressures = water.seepage.values[discretization.corners]
+            self._at_rest = self._assemble(np.einsum("eij,ej->ei", change, pressures))
         for drain, works in zip(problem.drains, is_open, strict=False):
             if works and drain.well:
                 self._add_well(drain.well, domain)

@@ -8,6 +8,7 @@ from clayfem.core.arrays import Floats, Mask
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations.forces import construction_forces, internal_forces, level_forces
 from clayfem.fem.initial.groundwater import Groundwater
+from clayfem.fem.large_strain.laying import lay_fill
 from clayfem.fem.state import State
 
 
@@ -18,12 +19,11 @@ def change_domain(discretization: Discretization, state: State, absent: frozense
     before, after = discretization.domain(state.absent), discretization.domain(absent)
     support = internal_forces(discretization, state, before.present & ~after.present)
     body_forces = state.body_forces - discretization.dofs.assemble_nodal(support)
-    return replace(
-        state,
-        values=_extend_displacements(discretization, state.values, before.present, after.present),
-        body_forces=np.where(after.inactive, 0.0, body_forces),
-        absent=absent,
-    )
+    changed = replace(state, body_forces=np.where(after.inactive, 0.0, body_forces), absent=absent)
+    if state.laid is not None:
+        return lay_fill(discretization, state, changed)
+    values = _extend_displacements(discretization, state.values, before.present, after.present)
+    return replace(changed, values=values)
 
 
 def final_body_forces(

@@ -80,6 +80,7 @@ class LoadPath:
         return Step(
             load_pressures=pressures,
             body_forces=self._schedule.body_forces_at(controls[-1]),
+            gravity=self._schedule.gravity(controls[-1]),
             share_built=float(controls[-1]),
             constrained=self._constrained(drainage),
             prescribed_values=self._prescribed_values(start, controls)

@@ -12,6 +12,7 @@ from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations.drainage import Drainage
 from clayfem.fem.equations.forces import level_forces
 from clayfem.fem.initial.groundwater import Groundwater
+from clayfem.fem.large_strain.loading import Gravity
 from clayfem.fem.problem import DrainSetting
 from clayfem.fem.stages.construction import change_domain, final_body_forces
 from clayfem.fem.state import State
@@ -69,6 +70,12 @@ class Schedule:
 
     def water(self, share: float) -> Groundwater:
         return self.discretization.problem.water_during(self._number, share)
+
+    def gravity(self, share: float) -> Gravity | None:
+        """In large strain: what sets the weight of ground that has moved."""
+        if self.start.laid is None:
+            return None
+        return Gravity(self.water(share), np.where(self._staying, 1.0, share))
 
     def body_forces_at(self, share: float) -> Floats:
         first, last = self.body_forces

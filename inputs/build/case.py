@@ -82,6 +82,7 @@ def read_case(
             tolerance=file.solver.tolerance,
             step_times=file.solver.times,
             output_times=file.output.times,
+            large_strain=file.strain == "large",
             is_section=file.is_section,
             start=file.start,
         )

@@ -23,6 +23,12 @@ Ends = tuple[Polyline, Polyline]  # a bottom and a top
 
 
 def check_materials(file: RunFile) -> None:
+    for lift in filter(lambda lift: lift.to_level and file.strain == "small", file.fill):
+        raise ParameterError(
+            f"fill.{lift.name}.to_level",
+            'in small strain the mesh does not sink, so there is nothing to top up. Set strain = '
+            '"large" at the top of the file, or remove it.',
+        )
     for kind in ("layer", "zone", "fill"):
         for table in filter(lambda table: table.material, getattr(file, kind)):
             ground = file.material_named(table.material, f"{kind}.{table.name}.material").ground
@@ -189,6 +195,7 @@ class Layers:
             yield_stress=profiles.get("yield_stress"),
             su=profiles.get("su"),
             is_set_by_su=set_by_su is not None and "su" in profiles,
+            to_level=isinstance(table, FillTable) and table.to_level,
             has_history=bool(profiles.keys() - {"e0"}),
             key=source,
         )

@@ -114,6 +114,9 @@ class RunFile(InputFile):
     geometry: Literal["axisymmetric", "plane-strain"] = Field(
         "axisymmetric", description="a body of revolution, or a long one with r as its x"
     )
+    strain: Literal["small", "large"] = Field(
+        "small", description='with "large" the mesh moves, and what sinks under water is buoyed up'
+    )
     mesh: MeshTable = Field(description="a generated mesh, or one from a file")
     water: WaterTable = Field(
         default_factory=WaterTable.model_construct, description="the ground water at rest"

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Self, TypeVar
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
 from clayfem.core.parameters import (
     Count,
@@ -197,6 +197,11 @@ class FillTable(InputTable):
     )
     top: SectionLine | None = Field(
         None, description=f"instead of those three: it fills all that is empty below{_LINE}"
+    )
+    to_level: StrictBool = Field(
+        False,
+        description="in large strain: it is topped up, so that its surface is at the level drawn "
+        "when its stage ends",
     )
 
     @model_validator(mode="after")

@@ -26,7 +26,8 @@ def from_format_1(old: Content) -> Content:
     )
     for name in ("state", "state_before_stage"):
         state = progress[name]
-        progress[name] = state and _renamed(state, **_STATE_1) | {"share_built": 1.0}
+        added = {"share_built": 1.0, "displacement_when_laid": None}
+        progress[name] = state and _renamed(state, **_STATE_1) | added
     progress["step_history"] = _renamed(
         progress["step_history"], values="unknowns", size="next_size", is_over="is_finished"
     )

@@ -58,7 +58,7 @@ class Fields:
     def __init__(self, discretization: Discretization) -> None:
         self._discretization = discretization
         self._recovery = Recovery(discretization)
-        self._at_rest = discretization.problem.water.pressure(discretization.mesh.nodes)
+        self._seeping = discretization.problem.water.seepage_pressure(discretization.mesh.nodes)
 
     def snapshot(self, state: State) -> Snapshot:
         """Without fill that is yet to come, and without ground that is gone."""
@@ -79,16 +79,18 @@ class Fields:
         excess = np.empty(len(mesh.nodes))
         excess[mesh.sides[:, 2]] = corners[mesh.sides[:, :2]].mean(axis=1)
         excess[: len(corners)] = corners
-        excess += discretization.table_change(discretization.water(state), mesh.nodes)
+        nodes = discretization.moved_mesh(state).nodes
+        excess += discretization.table_change(discretization.water(state), nodes)
+        at_rest = discretization.problem.water.hydrostatic(nodes) + self._seeping
         stress, strain, ratio = (
             self._recovery.at_nodes(part, present)
-            for part in (state.stress, state.strain, self._ratio(state))
+            for part in (*discretization.upright(state), self._ratio(state))
         )
         return {
             "displacement": _in_space(displacement),
             "settlement": -displacement[:, 1],
             "excess_pore_pressure": excess,
-            "pore_pressure": excess + self._at_rest,
+            "pore_pressure": excess + at_rest,
             "stress_eff": _as_tensor(stress, 1.0),
             "p_eff": mean_stress(stress),
             "q": deviator_stress(stress),

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from clayfem.core.arrays import Floats
 from clayfem.core.dates import date_at
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.initial.groundwater import Groundwater
@@ -42,9 +43,10 @@ class History:
             row[f"{load.name}.pressure_kPa"] = float(pressure) + 0.0
             row[f"{load.name}.settlement_m"] = float(settlement) + 0.0
         water = discretization.water(state)
+        stress = discretization.upright(state)[0] if self._gauges else state.stress
         for probe, gauges in zip(problem.probes, self._gauges, strict=True):
             row |= gauges[problem.holder(probe, state.absent) if probe.successors else 0].read(
-                state, water
+                state, water, stress
             )
         return row
 
@@ -96,31 +98,36 @@ class _ProbeReader:
         self._stress_weights = recovery.at_probe(probe)
         self._discretization = discretization
         self._point = point = self._quadratic @ mesh.nodes[mesh.cells[element[0]]]
-        water = discretization.problem.water
-        self._at_rest = float(water.pressure(point))
-        if self._layer in water.heads:
-            self._at_rest = float(water.hydrostatic(point, water.heads[self._layer]))
+        self._seeping = float(discretization.problem.water.seepage_pressure(point))
 
-    def read(self, state: State, water: Groundwater) -> Row:
+    def _at_rest(self, point: Floats) -> float:
+        water = self._discretization.problem.water
+        if self._layer in water.heads:
+            return float(water.hydrostatic(point, water.heads[self._layer]))
+        return float(water.hydrostatic(point)) + self._seeping
+
+    def read(self, state: State, water: Groundwater, stresses: Floats) -> Row:
         values = state.values[self._dofs]
         u_r, u_z = self._quadratic @ values[DISPLACEMENTS].reshape(-1, 2)
+        point = self._point if state.laid is None else self._point + np.array([u_r, u_z])
+        at_rest = self._at_rest(point)
         excess = self._linear @ values[PRESSURES]
-        excess += self._discretization.table_change(water, self._point)
+        excess += self._discretization.table_change(water, point)
         if self._layer in water.heads:  # The head may lie inside the probe's element.
-            excess = water.hydrostatic(self._point, water.heads[self._layer]) - self._at_rest
+            excess = water.hydrostatic(point, water.heads[self._layer]) - at_rest
         weights = self._stress_weights
-        stress = weights.data @ state.stress.reshape(-1, 4)[weights.indices]
+        stress = weights.data @ stresses.reshape(-1, 4)[weights.indices]
         p_eff = mean_stress(stress)
         readings = {
             "settlement_m": -u_z,
             "u_r_m": u_r,
             "excess_pore_pressure_kPa": excess,
             "p_eff_kPa": p_eff,
-            "p_total_kPa": p_eff + self._at_rest + excess,
+            "p_total_kPa": p_eff + at_rest + excess,
             "q_kPa": deviator_stress(stress),
             "sigma_v_eff_kPa": stress[VERTICAL],
             "sigma_h_eff_kPa": stress[RADIAL],
-            "pore_pressure_kPa": self._at_rest + excess,
+            "pore_pressure_kPa": at_rest + excess,
         }
         if self._layer in state.absent:
             readings = dict.fromkeys(readings, np.nan)

@@ -1,0 +1,1 @@
+"""What large strain adds to the solver: a mesh that moves with the ground."""

@@ -1,0 +1,55 @@
+"""Finding how high to lay a lift, so that it has settled to its drawn level when its stage ends."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from clayfem.core.arrays import Floats
+from clayfem.fem.checks.stop import CannotContinueError, Cause, Kind
+from clayfem.fem.discretization import Discretization
+from clayfem.fem.large_strain.laying import lay_fill, level_corners
+from clayfem.fem.state import State
+
+MOST_TRIALS = 12
+# The next estimate is far better than a trial that misses by this many times the tolerance.
+NEAR = 3.0
+
+
+def topped_up(
+    discretization: Discretization, before: State, start: State, run: Callable[[State], State]
+) -> State:
+    """The `start` of a stage, with its lifts that are `to_level` laid high enough.
+
+    `run` takes a start through the stage. Each trial adds what the last one lacked, with Anderson's
+    acceleration. Raises CannotContinueError.
+    """
+    if start.laid is None or not len(corners := level_corners(discretization, before, start)):
+        return start
+    rises = discretization.dofs.of_node[corners, 1]
+    levels = np.zeros(len(discretization.mesh.nodes))
+    tried: list[tuple[Floats, Floats]] = []
+
+    def laid_at(heights: Floats) -> State:
+        levels[corners] = heights
+        return lay_fill(discretization, before, start, levels)
+
+    state = laid_at(levels[corners])
+    for _ in range(MOST_TRIALS):
+        try:
+            settlement = (state.values - run(state).values)[rises]
+        except CannotContinueError:
+            return state  # The stage itself will stop, and say why.
+        # Through the laying, which leaves some fill on ground that has heaved above the level.
+        wanted = laid_at(settlement).values[rises]
+        tried.append((wanted, miss := wanted - state.values[rises]))
+        aims, misses = (np.diff(own, axis=0).T for own in zip(*tried[-3:], strict=True))
+        state = laid_at(wanted - aims @ np.linalg.lstsq(misses, miss, rcond=1e-3)[0])
+        size = max(np.abs(settlement).max(), discretization.mesh.round_off)
+        if np.abs(miss).max() <= NEAR * discretization.problem.tolerance * size:
+            return state
+    point = discretization.mesh.nodes[corners[np.abs(miss).argmax()]]
+    text = (
+        "the fill cannot be topped up to its level: the ground sinks about as fast as more is "
+        "added. Build it in more lifts, or remove to_level."
+    )
+    raise CannotContinueError(Cause(Kind.CONDITION_NOT_MET, text, point))
