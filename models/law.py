@@ -64,6 +64,8 @@ class SoilLaw(InputTable):
     linear: ClassVar[bool] = False
     # Whether plastic flow ties the volume change to the shear for good, which locks elements.
     constrains_volume: ClassVar[bool] = False
+    # Whether it has no shear stiffness while it yields in one-dimensional compression.
+    has_corner: ClassVar[bool] = False
 
     @property
     def is_viscous(self) -> bool:

@@ -23,6 +23,7 @@ from clayfem.fem.equations import assembly
 from clayfem.fem.equations.blocks import Block
 from clayfem.fem.equations.moduli import ElementModuli
 from clayfem.fem.equations.seepage import Seepage
+from clayfem.fem.large_strain.corner import steadied
 from clayfem.fem.large_strain.loading import Gravity
 from clayfem.fem.large_strain.moving_mesh import MovingMesh
 from clayfem.fem.linalg.ties import Ties
@@ -130,12 +131,15 @@ class StepEquations:
 
     def _response(self, block: Block, strain: Floats) -> StressUpdate:
         start, step, own = self.start, self.step, block.elements
-        return (block.law.settle if step.settling else block.law.update)(
+        response = (block.law.settle if step.settling else block.law.update)(
             start.stress[own].reshape(-1, 4),
             start.law_states[block.layer][block.points],
             strain,
             step.settling or step.duration,
         )
+        if self._moving and self.discretization.problem.layers[block.layer].soil.has_corner:
+            return steadied(response, start.strain[own].reshape(-1, 4) + strain)
+        return response
 
     def soft_points(self, trial: Iterate) -> Mask:
         """(elements, 9): where the tangent has next to no shear stiffness."""

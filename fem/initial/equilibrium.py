@@ -33,7 +33,14 @@ def balance_initial_state(discretization: Discretization) -> None:
         return
     stage = Stage("initial", duration=0.0, ramp=0.0, drained=True, targets={})
     bare = Discretization(
-        replace(discretization.problem, large_strain=False, loads=(), drains=(), drain_fields=(), stages=(stage,))
+        replace(
+            discretization.problem,
+            large_strain=False,
+            loads=(),
+            drains=(),
+            drain_fields=(),
+            stages=(stage,),
+        )
     )
     state, schedule = bare.initial, Schedule(bare, 0, bare.initial)
     schedule.body_forces = state.body_forces, bare.dofs.assemble_nodal(imbalance)

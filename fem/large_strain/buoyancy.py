@@ -22,9 +22,9 @@ def _pieces(shape: Shape) -> Floats:
         cells = [np.array(cell) for cell in product(range(6), repeat=2)]
         upright = [cell + np.array([[0, 0], [1, 0], [0, 1]]) for cell in cells if cell.sum() < 6]
         hanging = [cell + np.array([[1, 1], [0, 1], [1, 0]]) for cell in cells if cell.sum() < 5]
-        return np.array(upright + hanging) / 6
+        return np.asarray(np.array(upright + hanging) / 6)
     sides = np.array([[(0, 0), *ends] for ends in pairwise(shape.nodes[[0, 1, 2, 3, 0]])])
-    return np.concatenate([sides + centre for centre in product((-2, 0, 2), repeat=2)]) / 3
+    return np.concatenate([(sides + centre) / 3 for centre in product((-2, 0, 2), repeat=2)])
 
 
 _AT_CORNERS = np.array([shape.quadratic(_pieces(shape)) for shape in (QUADRILATERAL, TRIANGLE)])

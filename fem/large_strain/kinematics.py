@@ -1,8 +1,10 @@
 """The compiled loops over elements that have moved.
 
 F is the deformation gradient in the plane, from the shape in which the ground was laid, and J the
-ratio of volumes. Stress and strain are held in axes that turn by F's polar rotation (Green and
-Naghdi's rate), so a law's own directions turn with the ground, and no law has to know of it.
+ratio of volumes. Stress and strain are held in axes that turn with the bedding, the lines that were
+level. So a law's own directions turn with the ground, and no law has to know of it. Axes that took
+the mean rotation, as in Jaumann's rate, would lean under level shear. Clay at the corner of its
+yield surface has no shear stiffness, and would then topple under a load of any width.
 
 A law's strain increment is J times the true one, both taken half way through the step. A rigid
 rotation then strains nothing, however large, and the volumetric strain sums to exactly 1 - J.
@@ -36,10 +38,10 @@ def _gradient(
 
 
 @jitable
-def _turn(rr: float, rz: float, zr: float, zz: float) -> tuple[float, float, float]:
-    """The cosine and sine of F's rotation, and the sum of its stretches."""
-    size = math.sqrt((rr + zz) ** 2 + (zr - rz) ** 2)
-    return (rr + zz) / size, (zr - rz) / size, size
+def _turn(rr: float, zr: float) -> tuple[float, float, float]:
+    """The cosine and sine of the bedding's dip, and its stretch."""
+    size = math.sqrt(rr * rr + zr * zr)
+    return rr / size, zr / size, size
 
 
 @vectorized
@@ -55,7 +57,7 @@ def strain_increments(
             ring = 1 + hoop - dhoop / 2
             radial, vertical = ring * (drr * zz - drz * zr), ring * (dzz * rr - dzr * rz)
             shear = ring * (drz * rr - drr * rz + dzr * zz - dzz * zr)
-            c, s, _ = _turn(rr, rz, zr, zz)
+            c, s, _ = _turn(rr, zr)
             strain[e, p, 0] = -(c * c * radial + s * s * vertical + c * s * shear)
             strain[e, p, 1] = -(s * s * radial + c * c * vertical - c * s * shear)
             strain[e, p, 2] = -dhoop * (rr * zz - rz * zr + (drr * dzz - drz * dzr) / 4)
@@ -69,7 +71,7 @@ def strain_matrices(slopes: Floats, hoops: Floats, moves: Floats, matrix: Floats
         for p in range(POINTS):
             rr, rz, zr, zz, hoop = _gradient(slopes[e, p], hoops[e, p], moves[e])
             rr, zz, ring = 1 + rr, 1 + zz, 1 + hoop
-            c, s, _ = _turn(rr, rz, zr, zz)
+            c, s, _ = _turn(rr, zr)
             area, b = rr * zz - rz * zr, matrix[e, p]
             for a in range(NODES):
                 across = ring * (zz * slopes[e, p, a, 0] - zr * slopes[e, p, a, 1])
@@ -127,7 +129,7 @@ def add_stress_stiffness(
             n, h = slopes[e, p], hoops[e, p]
             rr, rz, zr, zz, hoop = _gradient(n, h, moves[e])
             rr, zz, ring = 1 + rr, 1 + zz, 1 + hoop
-            c, s, size = _turn(rr, rz, zr, zz)
+            c, s, size = _turn(rr, zr)
             own, volume = stress[e, p], -volumes[e, p]
             s_rr = volume * (c * c * own[0] + s * s * own[1] - 2 * c * s * own[3])
             s_zz = volume * (s * s * own[0] + c * c * own[1] + 2 * c * s * own[3])
@@ -135,8 +137,8 @@ def add_stress_stiffness(
             for a in range(NODES):
                 normals[a, 0] = zz * n[a, 0] - zr * n[a, 1]
                 normals[a, 1] = rr * n[a, 1] - rz * n[a, 0]
-                spins[a, 0] = -(c * n[a, 1] + s * n[a, 0]) / size
-                spins[a, 1] = (c * n[a, 0] - s * n[a, 1]) / size
+                spins[a, 0] = -s * n[a, 0] / size
+                spins[a, 1] = c * n[a, 0] / size
             for a in range(NODES):
                 across, up = normals[a, 0], normals[a, 1]
                 turned_r = ring * ((s_rr - s_zz) * up - 2 * s_rz * across)

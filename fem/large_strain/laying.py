@@ -26,7 +26,11 @@ def lay_fill(
 
     A lift that is topped up has its top `levels` above the drawn one instead; they are by node.
     """
-    problem, mesh, of_node = discretization.problem, discretization.mesh, discretization.dofs.of_node
+    problem, mesh, of_node = (
+        discretization.problem,
+        discretization.mesh,
+        discretization.dofs.of_node,
+    )
     assert before.laid is not None
     values, laid = before.values.copy(), before.laid.copy()
     for layer, lift, is_known in _in_order(discretization, before, after):

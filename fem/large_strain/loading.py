@@ -27,7 +27,7 @@ class Weight:
         problem, mesh = discretization.problem, discretization.mesh
         self.water = water
         self._terms = [
-            (level, *weights[problem.layer_of_element].T[..., None])
+            (level, weights[problem.layer_of_element, :1], weights[problem.layer_of_element, 1:])
             for level, weights in water.weight_terms(problem.layers)
         ]
         r = mesh.nodes[mesh.cells, 0]

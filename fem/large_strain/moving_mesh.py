@@ -80,8 +80,12 @@ class MovingMesh:
 
     def other_forces(self, values: Floats) -> Floats:
         """(elements, 16): all but those of the effective stress that has been gained."""
-        forces = _forces(self.strain_matrix, self.volumes, self._at_rest + self._pore_stress(values))
-        gained = self._shares[:, None, None] * self._weight.gain(self._reference, self._moves(values))
+        forces = _forces(
+            self.strain_matrix, self.volumes, self._at_rest + self._pore_stress(values)
+        )
+        gained = self._shares[:, None, None] * self._weight.gain(
+            self._reference, self._moves(values)
+        )
         self._rest.pressures.add_gain(self._pressures, self._displacements(values), gained)
         gained[~self._domain.present] = 0.0
         return forces - self._shares[:, None] * self._rest.forces - gained.reshape(forces.shape)

@@ -34,9 +34,8 @@ class Deformation(NamedTuple):
 
     @property
     def rotation(self) -> Floats:
-        """Anticlockwise."""
-        f = self.gradient
-        return np.asarray(np.arctan2(f[..., 1, 0] - f[..., 0, 1], f[..., 0, 0] + f[..., 1, 1]))
+        """Of the bedding, anticlockwise."""
+        return np.asarray(np.arctan2(self.gradient[..., 1, 0], self.gradient[..., 0, 0]))
 
 
 class Reference:

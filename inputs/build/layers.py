@@ -26,7 +26,7 @@ def check_materials(file: RunFile) -> None:
     for lift in filter(lambda lift: lift.to_level and file.strain == "small", file.fill):
         raise ParameterError(
             f"fill.{lift.name}.to_level",
-            'in small strain the mesh does not sink, so there is nothing to top up. Set strain = '
+            "in small strain the mesh does not sink, so there is nothing to top up. Set strain = "
             '"large" at the top of the file, or remove it.',
         )
     for kind in ("layer", "zone", "fill"):
