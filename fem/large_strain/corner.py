@@ -23,7 +23,10 @@ def steadied(response: StressUpdate, strain: Floats) -> StressUpdate:
     squares = reach**2 + np.einsum("pi,pi->p", pull, strain) / STIFFNESS.max()
     secant = deviator_stress(response.stress) * reach / np.sqrt(squares)
     stress = secant[:, None] * pull
-    tangent = response.tangent - stress[:, :, None] * (pull / (STIFFNESS.max() * squares[:, None]))[:, None]
+    tangent = (
+        response.tangent
+        - stress[:, :, None] * (pull / (STIFFNESS.max() * squares[:, None]))[:, None]
+    )
     np.einsum("pii->pi", tangent)[:] += secant[:, None] * STIFFNESS
     if response.stabilizing_stress is not None:
         stress += response.stabilizing_stress
