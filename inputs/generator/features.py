@@ -151,10 +151,12 @@ def _grade_to_drainage(field: SizeField, coarse: CoarseMesh, drained: Ints) -> N
     lengths = {body: coarse.lengths(bodies == body) for body in np.unique(bodies).tolist()}
     flow = {body: permeability[bodies == body].min() + 1e-30 for body in lengths}
     slow = [(lengths[body][1], flow[body]) for body in lengths if flow[body] < np.inf]
-    jump, largest = grading.interface(coarse.file)
+    on_aquifer = np.isin(outlets, own[np.isinf(permeability[other // 4]) & ~is_blanketed])
     for body, (width, thickness) in lengths.items():
         inside, across = bodies == body, max(width, THINNEST * min(coarse.width, coarse.depth))
-        if len(faces := outlets[inside[outlets // 4]]):
+        for is_aquifer in set(on_aquifer[inside[outlets // 4]].tolist()):
+            faces = outlets[inside[outlets // 4] & (on_aquifer == is_aquifer)]
+            jump, largest = grading.interface(coarse.file, is_aquifer)
             # A seam that drains long before the slowest body does needs no rows of its own.
             like = max(path * np.sqrt(flow[body] / k) for path, k in slow)
             path = max(thickness, THINNEST * min(like, max(slow)[0]))

@@ -22,12 +22,12 @@ COARSEST_DRAINING = 1 / 15
 COARSEST_LOADED = 1 / 5
 
 
-def interface(file: RunFile) -> tuple[tuple[float, float], float]:
+def interface(file: RunFile, is_aquifer: bool = True) -> tuple[tuple[float, float], float]:
     """Beside a more permeable neighbour: the grading and the largest element, by the thickness.
 
-    Where a stage changes a head, that neighbour is the drain that drives the whole answer.
+    Where a stage changes a head, an aquifer is the drain that drives the whole answer.
     """
-    if any(stage.heads for stage in file.stage):
+    if is_aquifer and any(stage.heads for stage in file.stage):
         return (DRAINED_FACE[0] / 2, DRAINED_FACE[1]), COARSEST_DRAINING / 2
     return PERMEABILITY_JUMP, 1 / 12
 

@@ -151,3 +151,16 @@ def test_a_lift_by_thickness_lies_on_both_sides_of_the_middle():
 def test_the_example_is_short_and_draws_no_warning():
     assert example_files("embankment")["embankment.toml"].count(b"\n") < 80
     assert not prepare_case(example("embankment")).warnings
+
+
+def test_pumping_refines_the_clay_on_the_aquifer_and_no_other():
+    def counts(stage):
+        soils = SOILS | {"peat": SOILS["clay"] | {"permeability": 1e-11}}
+        layers = zip(("peat", "clay", "sand"), (-3, -8, -10), strict=True)
+        site = by_lines(SITES["a column"]) | {"material": soils, "stage": [stage], "drain": []}
+        site["layer"] = [{"name": name, "material": name, "bottom": z} for name, z in layers]
+        return {name: len(own) for name, own in mesh_of(site).regions.items()}
+
+    still, pumped = counts({"duration": 1}), counts({"duration": 1, "heads": {"sand": -2}})
+    assert pumped["clay"] > 2 * still["clay"]
+    assert pumped["peat"] == still["peat"]
