@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from clayfem.core.arrays import Floats
 from clayfem.fem.discretization import Discretization
+from clayfem.fem.equations.drainage import Drainage
 from clayfem.fem.state import State
 from clayfem.postprocess.quantities.ground import lines_of_interest, loaded_places
 from clayfem.postprocess.quantities.snapshot import Patch
@@ -23,7 +24,7 @@ class Answers:
     """Watches every state, since a peak may fall between the frames of the fields."""
 
     def __init__(self, discretization: Discretization) -> None:
-        self._discretization = discretization
+        self._discretization, self._last = discretization, discretization.initial
         self._centre = lines_of_interest(discretization.problem)[0]
         self._take_ground(discretization.initial.absent)
         self._peak = {"peak_excess_pore_pressure_kPa": 0.0}
@@ -31,7 +32,7 @@ class Answers:
         self._steps = array("d")  # the STEP_VALUES of each
 
     def add(self, state: State) -> None:
-        discretization = self._discretization
+        discretization, self._last = self._discretization, state
         if state.absent != self._absent:
             self._take_ground(state.absent)
         excess = discretization.excess_pressures(state) * (self._volumes > 0)
@@ -57,6 +58,7 @@ class Answers:
 
     def restore(self, stored: dict[str, Any], state: State) -> None:
         self._take_ground(state.absent)
+        self._last = state
         self._peak, self._final = stored["peak"], stored["surface_settlement"]
         self._steps = array("d", np.ravel([stored["steps"][name] for name in STEP_VALUES], "F"))
 
@@ -132,10 +134,10 @@ class Answers:
         degree = np.zeros_like(curve)
         if abs(later) > 1e-6 * np.abs(curve).max():
             degree[start:] = (curve[start:] - curve[start]) / later
-        # Drains that hold a pressure leave an excess for ever, so a ground at rest counts too.
+        # Ground with no way to drain keeps its excess for ever, so a ground at rest counts too.
         halfway = np.interp(times[-1] / 2, times, degree)
         is_over = (
-            pressure[-1] <= SMALL_SHARE * pressure.max()
+            self._pressure_to_go() <= SMALL_SHARE * pressure.max()
             or history["stage"][-1] in drained
             or (times[-1] > 0 and abs(1 - halfway) < SMALL_SHARE / 4)
         )
@@ -147,6 +149,14 @@ class Answers:
             "t90_s": _time_to(0.9, times[is_timed], degree[is_timed]),
             "consolidated": bool(is_over),
         }
+
+    def _pressure_to_go(self) -> float:
+        """The last excess over steady seepage, summed over the volume. Pumps leave an excess."""
+        discretization, last = self._discretization, self._last
+        settings = discretization.problem.settings(last.stage + 1)
+        drainage = Drainage(discretization, last.absent, settings, discretization.water(last))
+        steady = drainage.steady_pressures(last, np.array([one.pressure for one in settings]))
+        return float(self._volumes @ np.abs(last.values[discretization.dofs.pressures] - steady))
 
 
 def _to_come(history: Mapping[str, NDArray[Any]], curve: Floats) -> dict[str, Any]:
