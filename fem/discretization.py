@@ -13,13 +13,13 @@ from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.initial.overburden import vertical_stress
 from clayfem.fem.large_strain.reference import Deformation, Reference
 from clayfem.fem.linalg.pattern import SparsityPattern
-from clayfem.fem.mesh.dofs import DofMap
 from clayfem.fem.mesh.geometry import apply_b_bar, integrate_load, integrate_mesh
 from clayfem.fem.mesh.layout import CORNERS, NODES, PRESSURES
 from clayfem.fem.mesh.mesh import Mesh
 from clayfem.fem.mesh.shapes import POINTS
 from clayfem.fem.problem import Problem, point_text
 from clayfem.fem.state import Balance, State
+from clayfem.fem.structures.system import Structures
 from clayfem.models.law import InitialStateError
 from clayfem.models.tensors import turned
 
@@ -35,11 +35,15 @@ class Discretization:
                 apply_b_bar(self.geometry, layer.elements, problem.axisymmetric)
         self.element_volumes = self.geometry.volumes.sum(axis=1)
         self._shares = (self.geometry.volumes / self.element_volumes[:, None])[:, None]
-        self.dofs = dofs = DofMap(mesh, (load.sides for load in problem.loads if load.rigid))
+        self.structures = Structures(problem, self.geometry)
+        self.dofs = dofs = self.structures.dofs
         self.is_linear = all(one.soil.linear for one in problem.layers) and not problem.large_strain
+        self.is_linear &= self.structures.is_linear
         self.is_viscous = any(layer.soil.is_viscous for layer in problem.layers)
 
         self.supported = dofs.assemble_nodal(problem.fixed.astype(float)) > 0
+        # At a line of symmetry a sheet does not slip, and a raft does not turn.
+        self.supported[dofs.structural] = self.structures.is_mirrored
         # For each load: the forces of a unit pressure, and the weights of its mean settlement.
         self.unit_forces = np.zeros((len(problem.loads), dofs.count))
         self.settlement_weights = np.zeros_like(self.unit_forces)
@@ -77,7 +81,8 @@ class Discretization:
     @cached_property
     def flow_slots(self) -> tuple[Ints, Ints]:
         """The flow matrix's slots in the pattern, and which of them each element's entry has."""
-        slots, index = np.unique(self.pattern.slots[:, PRESSURES, PRESSURES], return_inverse=True)
+        own = self.pattern.slots[: len(self.corners), PRESSURES, PRESSURES]
+        slots, index = np.unique(own, return_inverse=True)
         return slots.astype(np.intp), index.ravel()
 
     @cached_property
@@ -85,13 +90,14 @@ class Discretization:
         """Rows that sum the forces along each axis that must balance, and then the water."""
         vertical = self.dofs.is_vertical
         is_water = np.arange(len(vertical)) >= self.dofs.pressures.start
+        is_nodal = np.arange(len(vertical)) < self.dofs.structural.start
         # A ring balances its own radial forces, by hoop stress.
-        sideways = [] if self.problem.axisymmetric else [~vertical & ~is_water]
+        sideways = [] if self.problem.axisymmetric else [~vertical & is_nodal]
         return np.array([vertical, *sideways, is_water], float)
 
     @cached_property
     def pattern(self) -> SparsityPattern:
-        return SparsityPattern(self.dofs.of_element, self.dofs.count)
+        return SparsityPattern(self.structures.connectivity()[0], self.dofs.count)
 
     def domain(self, absent: frozenset[int]) -> ActiveDomain:
         if absent not in self._domains:
@@ -204,6 +210,7 @@ class Discretization:
             body_forces=nothing,
             absent=self.problem.absent_layers(0),
             laid=np.zeros((len(stress), NODES, 2)) if self.problem.large_strain else None,
+            structures=self.structures.unlaid,
             balance=Balance(force_scale=0.1 * float(carried) * self.is_viscous),
         )
         return state, ElementPermeability(*map(np.concatenate, zip(*flows, strict=True)))

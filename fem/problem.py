@@ -89,6 +89,16 @@ class Load:
     rigid: bool
 
 
+@dataclass(frozen=True)
+class Geotextile:
+    name: str
+    sides: Ints  # of all the elements that it touches, above and below
+    stage: int  # that lays it
+    stiffness: float
+    strength: float
+    interface: tuple[float, float] | None  # the tangent of its friction angle, and its adhesion
+
+
 class DrainSetting(NamedTuple):
     is_open: bool
     pressure: float  # excess
@@ -217,6 +227,7 @@ class Problem:
     is_section: bool = False  # whether the mesh was generated from lines
     start: datetime | None = None
     large_strain: bool = False
+    geotextiles: tuple[Geotextile, ...] = ()
 
     @cached_property
     def layer_of_element(self) -> Ints:

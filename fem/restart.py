@@ -27,6 +27,7 @@ STATE = {
     "body_forces": "body_forces",
     "absent_layers": "absent",
     "displacement_when_laid": "laid",
+    "structures": "structures",
     "expelled_water": "expelled",
     "balance": "balance",
     "time_s": "time",
@@ -123,8 +124,10 @@ def _restored_state(stored: Stored, like: State) -> State:
     for name, value in vars(like).items():
         if isinstance(value, np.ndarray):
             _check_shape(fields[name], value)
-    for own, other in zip(fields["law_states"], like.law_states, strict=True):
-        _check_shape(own, other)
+    fields["structures"] = (*fields["structures"],)
+    for name in ("law_states", "structures"):
+        for own, other in zip(fields[name], getattr(like, name), strict=True):
+            _check_shape(own, other)
     return State(**fields)
 
 

@@ -38,6 +38,7 @@ class State:
     absent: frozenset[int]  # the layers that are not yet placed, or removed
     # In large strain, (elements, 8, 2): how far each element's nodes had moved when it was laid.
     laid: Floats | None = None
+    structures: tuple[Floats, ...] = ()  # of each geotextile and raft, as `Structures` keeps them
     expelled: float = 0.0  # through the drains, since the start
     balance: Balance = Balance()
     time: float = 0.0

@@ -20,6 +20,16 @@ class Scale(NamedTuple):
 KILOPASCAL = Scale("kPa", 1.0)
 
 
+def unit_of(column: str) -> str:
+    """That in which a column of the history ends, if any."""
+    units = ("kN/m", "kNm/m", "m", "kPa", "s")
+    return next((one for one in units if column.endswith(unit_suffix(one))), "")
+
+
+def unit_suffix(unit: str) -> str:
+    return f"_{unit.replace('/', '_per_')}" * bool(unit)
+
+
 def length_scale(largest: float) -> Scale:
     return Scale("m", 1.0) if abs(largest) >= 1 else Scale("mm", 1e-3)
 

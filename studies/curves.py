@@ -58,7 +58,3 @@ def time_grid(curves: HistoryCurves, end: float) -> Floats:
     jumps = corners[(np.diff(corners, append=np.inf) == 0) & (corners > 0)] * (1 + 1e-8)
     times = np.concatenate([[0, end], steps[:: 1 + len(steps) // 200], corners, jumps])
     return np.unique(times[times <= end])
-
-
-def unit_of(column: str) -> str:
-    return column.rpartition("_")[2] if column.endswith(("_m", "_kPa", "_s")) else ""

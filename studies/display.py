@@ -10,8 +10,8 @@ from clayfem.inputs.build.case import Case
 from clayfem.postprocess.charts.chart import Axis, Band, Chart, Line, Mark
 from clayfem.postprocess.charts.time_axis import elapsed_axis
 from clayfem.postprocess.report.time_charts import QUANTITIES
-from clayfem.postprocess.scales import KILOPASCAL, Scale, length_scale, rounded, time_scale
-from clayfem.studies.curves import TIME, unit_of
+from clayfem.postprocess.scales import KILOPASCAL, Scale, length_scale, rounded, time_scale, unit_of
+from clayfem.studies.curves import TIME
 
 
 class Display:
@@ -26,7 +26,8 @@ class Display:
         if unit_of(column) == "m":
             largest = np.abs(self._bands[f"{column}.high"]).max(initial=0.0)
             return self._chosen.get("settlement") or length_scale(largest)
-        return self._chosen.get("stress", KILOPASCAL) if unit_of(column) else Scale("", 1.0)
+        unit = unit_of(column)
+        return self._chosen.get("stress", KILOPASCAL) if unit == "kPa" else Scale(unit, 1.0)
 
     def time(self, longest: float) -> Scale:
         return self._chosen.get("time") or time_scale(longest)

@@ -48,6 +48,7 @@ def describe(case: Case) -> dict[str, Rows]:
             ]
             for table, load in zip(file.load, problem.loads, strict=True)
         ],
+        **({"Geotextiles": list(_geotextiles(case))} if file.geotextile else {}),
         "Stages": list(_stages(problem)),
         "Probes": [[probe.name, point_text(np.array(probe.at))] for probe in file.probe],
     }
@@ -113,6 +114,20 @@ def _drains(problem: Problem) -> Iterator[list[str]]:
     for layer in problem.layers:
         if layer.drains_freely and not layer.is_fill:
             yield [layer.name, "free-draining ground", ""]
+
+
+def _geotextiles(case: Case) -> Iterator[list[str]]:
+    mesh = case.problem.mesh
+    for table, sheet in zip(case.file.geotextile, case.problem.geotextiles, strict=True):
+        grip = "bonded"
+        if slip := table.interface:
+            grip = f"slips at {slip.friction_angle:g} degrees and {KILOPASCAL.text(slip.adhesion)}"
+        yield [
+            sheet.name,
+            f"stiffness {sheet.stiffness:g} kN/m, strength {sheet.strength:g} kN/m, {grip}",
+            reach(mesh.nodes[mesh.sides[sheet.sides]]),
+            f'laid as "{case.problem.stages[sheet.stage].name}" begins',
+        ]
 
 
 def _setting(setting: DrainSetting) -> str:

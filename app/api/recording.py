@@ -26,6 +26,7 @@ from clayfem.postprocess.quantities.fields import Fields, FrameChoice
 from clayfem.postprocess.quantities.history import History, Rows
 from clayfem.postprocess.quantities.late_loads import late_loads
 from clayfem.postprocess.quantities.observer import Observer
+from clayfem.postprocess.quantities.structures import geotextile_summary, geotextile_warnings
 from clayfem.postprocess.results import HISTORY, Results, summary_head
 
 # What a run has depended on, once this many stages have begun and this time is reached.
@@ -164,11 +165,13 @@ class Recording:
             stop and stop.text(),
             [
                 *(warning for comparison in comparisons for warning in comparison.warnings()),
+                *geotextile_warnings(self._discretization.problem, history),
                 *hand_warnings(self._discretization.problem, check),
             ],
             stop=stop and stop.summary(),
             answers=self._answers.summary(history),
             fills=fill_quantities(self._discretization, self._state),
+            geotextiles=geotextile_summary(self._discretization.problem, history),
             late_loads=late_loads(self._discretization.problem, history),
             hand_check=hand_summary(check),
             measured={one.readings.name: one.summary() for one in comparisons},

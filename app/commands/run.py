@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from clayfem.commands import options as shared
 from clayfem.commands.terminal import compile_notice, print_table, progress_bar, warn
-from clayfem.postprocess.scales import KILOPASCAL, length_text, moment_text
+from clayfem.postprocess.scales import KILOPASCAL, length_text, moment_text, rounded
 
 if TYPE_CHECKING:
     from clayfem.fem.problem import Problem
@@ -79,6 +79,9 @@ def _print_closing_lines(problem: "Problem", results: "Results", output: Path) -
             )
             settlement = late["settlement_since_m"]
         rows.append([load.name, f"settles {length_text(settlement)}{mean}", note])
+    for name, found in summary["geotextiles"].items():
+        note = f"{100 * found['share_of_strength']:.0f} % of its strength"
+        rows.append([name, f"takes up to {rounded(found['tension_kN_per_m'])} kN/m", note])
     for probe in problem.probes:
         excess = history[f"{probe.name}.excess_pore_pressure_kPa"].round(2)
         if np.isnan(excess[-1]):

@@ -1,11 +1,12 @@
 """Every verification case, under the headings of the page."""
 
-from . import clay, columns, drains, footings, opengeosys, s_clay1s, specimens, triaxial
+from . import clay, columns, drains, footings, opengeosys, s_clay1s, specimens, structures, triaxial
 
 GROUPS = {
     "One-dimensional consolidation": columns.CHECKS,
     "The Mandel-Cryer effect": specimens.CHECKS,
     "Footings": footings.CHECKS,
+    "Structures": structures.CHECKS,
     "Vertical drains": drains.CHECKS,
     "Soil laws": triaxial.CHECKS + clay.CHECKS + s_clay1s.CHECKS,
     "Comparison with OpenGeoSys": opengeosys.CHECKS,

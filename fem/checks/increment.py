@@ -42,7 +42,7 @@ def increment(
         state.values - last.values,
         discretization.element_volumes * largest_principal(mean),
         discretization.element_volumes * trace(mean - recoverable[..., 0]),
-        np.einsum("epi,epi->e", weighted, stress),
+        np.einsum("epi,epi->e", weighted, stress) + discretization.structures.work(last, state),
         np.einsum("epi,epi->e", weighted, strain @ moduli.elastic),
     )
 

@@ -30,6 +30,7 @@ from clayfem.fem.linalg.ties import Ties
 from clayfem.fem.mesh.layout import ELEMENT_DOFS
 from clayfem.fem.mesh.shapes import POINTS
 from clayfem.fem.state import Balance, State
+from clayfem.fem.structures.structure import StructureResponse
 from clayfem.models.law import StressUpdate
 from clayfem.models.tensors import SHEAR
 
@@ -62,6 +63,7 @@ class Iterate(NamedTuple):
     residual: Floats
     residual_norm: float  # weighted; infinite where a law overflows
     balance: Balance
+    structures: list[StructureResponse]
 
 
 class StepEquations:
@@ -123,11 +125,15 @@ class StepEquations:
         flow = step.flow_weight * step.seepage.outflows(values, step.drain_pressures)
         flow += step.flow_carry * start.last_flow
         residual = step.ties.gather(discretization.dofs.assemble(residuals) + self._known - flow)
+        carried = discretization.structures.respond(start, values, stress, self._domain.present)
+        discretization.structures.add_forces(carried, residual)
         weighted = self.weights * residual
         residual_norm = math.sqrt(weighted @ weighted)
         balance = self._balance(values, residual, squares)
         residual_norm = residual_norm if math.isfinite(residual_norm) else math.inf
-        return Iterate(values, strain, stress, responses, flow, residual, residual_norm, balance)
+        return Iterate(
+            values, strain, stress, responses, flow, residual, residual_norm, balance, carried
+        )
 
     def _response(self, block: Block, strain: Floats) -> StressUpdate:
         start, step, own = self.start, self.step, block.elements
@@ -164,6 +170,8 @@ class StepEquations:
             entries = self._assemble(trial)
         flow = self.step.flow_weight * self.step.seepage.entries
         entries[self.discretization.flow_slots[0]] -= flow
+        slots = self.discretization.pattern.slots
+        self.discretization.structures.add_stiffness(trial.structures, slots, entries)
         return entries
 
     def state(self, trial: Iterate) -> State:
@@ -188,6 +196,7 @@ class StepEquations:
             stress=trial.stress,
             strain=start.strain + trial.strain,
             law_states=tuple(np.concatenate(parts) for parts in law_states),
+            structures=discretization.structures.states(start, trial.structures),
             load_pressures=pressures,
             residual=trial.residual,
             water_residual=np.where(constrained, 0.0, water),

@@ -41,6 +41,7 @@ class ActiveDomain:
         self.volume_loss = dofs.assemble(self.coupling.sum(axis=1), DISPLACEMENTS)
         self.inactive = np.ones(dofs.count, bool)  # the unknowns that have no equation
         self.inactive[dofs.element_displacements[self.present]] = False
+        self.inactive[dofs.structural] = False
         self.inactive[dofs.element_pressures[self.wet]] = False
         self.constant_entries: Floats | None = None  # of the Jacobian, where every law is linear
 

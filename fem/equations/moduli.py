@@ -42,4 +42,5 @@ class ElementModuli:
                 ]
             )
         )
+        self.diagonal = discretization.structures.weighed(self.diagonal)
         self.capacity = self.diagonal[discretization.dofs.pressures]

@@ -37,6 +37,7 @@ def balance_initial_state(discretization: Discretization) -> None:
             discretization.problem,
             large_strain=False,
             loads=(),
+            geotextiles=(),
             drains=(),
             drain_fields=(),
             stages=(stage,),

@@ -50,7 +50,8 @@ class PivotingLU:
 def factorizations(discretization: Discretization) -> list[Callable[[], Factorization]]:
     """A maker of each, since most runs need only the first."""
     mesh, dofs, pattern = discretization.mesh, discretization.dofs, discretization.pattern
+    elements = discretization.structures.connectivity()
     return [
-        lambda: Multifrontal(pattern, dissect(mesh, dofs)),
-        lambda: PivotingLU(pattern, dissect(mesh, dofs).fronts.order),
+        lambda: Multifrontal(pattern, dissect(mesh, dofs, *elements)),
+        lambda: PivotingLU(pattern, dissect(mesh, dofs, *elements).fronts.order),
     ]

@@ -40,14 +40,15 @@ class Dissection:
     waves: list[list[tuple[int, int]]]
 
 
-def dissect(mesh: Mesh, dofs: DofMap) -> Dissection:
+def dissect(mesh: Mesh, dofs: DofMap, unknowns: Ints, hosts: Ints) -> Dissection:
+    """Each row of `unknowns` is an element's, and goes with the mesh's element in `hosts`."""
     levels = _levels(len(mesh.cells), SMALLEST_LEAF)
     branch_level = min(_levels(len(mesh.cells), SMALLEST_BRANCH), MOST_BRANCH_LEVELS)
     nodes, place = _sequence(levels, branch_level)
     depths = _depth(nodes)
 
-    leaves = np.repeat(2**levels + _partition(mesh, 2**levels), dofs.of_element.shape[1])
-    members = dofs.of_element.ravel()
+    leaves = np.repeat(2**levels + _partition(mesh, 2**levels)[hosts], unknowns.shape[1])
+    members = unknowns.ravel()
     first, last = np.full(dofs.count, 2 ** (levels + 1) - 1), np.full(dofs.count, 0)
     np.minimum.at(first, members, leaves)
     np.maximum.at(last, members, leaves)

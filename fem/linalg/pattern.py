@@ -32,11 +32,13 @@ class SparsityPattern:
         return self._slots.reshape(-1, size, size)
 
     def assemble(self, matrices: Floats) -> Floats:
-        """The entries of the sum of element matrices."""
-        entries, rows = np.zeros(len(self.columns)), matrices.reshape(self._slots.shape)
+        """The entries of the sum of element matrices. The last elements may be left out."""
+        entries, rows = np.zeros(len(self.columns)), matrices.reshape(-1, self._slots.shape[1])
 
         def add(piece: slice) -> None:
             own = self._sources[self._source_starts[piece.start] : self._source_starts[piece.stop]]
+            if len(rows) < len(self._slots):
+                own = own[own < len(rows)]
             _add_rows(own, self._slots, rows, entries)
 
         parallel_map(add, self._rows)

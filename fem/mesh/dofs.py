@@ -13,25 +13,27 @@ from clayfem.fem.mesh.mesh import Mesh
 class DofMap:
     """Displacements come first, then the excess pore pressure of each corner.
 
+    The last displacements are the structures' own, such as a geotextile's slip.
     The nodes under a rigid plate share one vertical unknown. Supported nodes keep theirs, so
     that their reactions are simply residuals.
     """
 
-    def __init__(self, mesh: Mesh, plates: Iterable[Ints]) -> None:
-        """`plates` holds the sides under each rigid plate."""
+    def __init__(self, mesh: Mesh, plates: Iterable[Ints], structural: Ints) -> None:
+        """`plates` has the sides under each rigid plate; `structural`, a node for each unknown."""
         owners = np.arange(mesh.nodes.size).reshape(-1, 2)
         for sides in plates:
             owners[mesh.sides[sides], 1] = owners[mesh.sides[sides].min(), 1]
         kept, numbers = np.unique(owners, return_inverse=True)
 
         self.of_node: Ints = numbers.reshape(-1, 2)
-        self.count = len(kept) + mesh.corner_count
-        self.displacements = slice(0, len(kept))
-        self.pressures = slice(len(kept), self.count)
-        self.node: Ints = np.concatenate([kept // 2, np.arange(mesh.corner_count)])
-        self.is_vertical = np.concatenate([kept % 2 == 1, np.zeros(mesh.corner_count, bool)])
+        self.node: Ints = np.concatenate([kept // 2, structural, np.arange(mesh.corner_count)])
+        self.count = len(self.node)
+        self.structural = slice(len(kept), len(kept) + len(structural))
+        self.displacements = slice(0, self.structural.stop)
+        self.pressures = slice(self.structural.stop, self.count)
+        self.is_vertical = np.pad(kept % 2 == 1, (0, self.count - len(kept)))
         moves = self.of_node[mesh.cells].reshape(-1, DISPLACEMENT_DOFS)
-        pressures = len(kept) + mesh.cells[:, :CORNERS]
+        pressures = self.pressures.start + mesh.cells[:, :CORNERS]
         self.of_element: Ints = np.column_stack([moves, pressures]).astype(np.uint32)
         self.element_displacements = self.of_element[:, DISPLACEMENTS]
         self.element_pressures = self.of_element[:, PRESSURES]

@@ -45,7 +45,8 @@ class Schedule:
             discretization,
             problem.stages[number].begun_at(before.time),
         )
-        self.start = change_domain(discretization, before, problem.absent_layers(number + 1))
+        changed = change_domain(discretization, before, problem.absent_layers(number + 1))
+        self.start = discretization.structures.laid(changed, number)
         self._number = number
         self._staying = problem.present_elements(before.absent | self.start.absent)
         self.body_forces = (
@@ -64,7 +65,7 @@ class Schedule:
         curves = [self._load_curve(load) for load in range(len(problem.loads))]
         for old, new in zip(problem.settings(number), self._settings, strict=True):
             curves.append(self._ramp(old.pressure, new.pressure))
-        curves.append(self._ramp(float(self.start is before and not self.stage.heads), 1.0))
+        curves.append(self._ramp(float(changed is before and not self.stage.heads), 1.0))
         self.loading_time = min(max(curve[-1][0] for curve in curves), self.stage.duration)
         self.intervals = self._intervals(curves)
 

@@ -16,6 +16,7 @@ from clayfem.inputs.build.cautions import cautions
 from clayfem.inputs.build.conditions import Conditions
 from clayfem.inputs.build.drains import drain_field
 from clayfem.inputs.build.earlier_run import EarlierRun
+from clayfem.inputs.build.geotextiles import geotextile_cautions, with_geotextiles
 from clayfem.inputs.build.groundwater import groundwater
 from clayfem.inputs.build.layers import Layers, check_materials
 from clayfem.inputs.build.stages import with_stages
@@ -87,11 +88,12 @@ def read_case(
             start=file.start,
         )
         timeline = Timeline(document, file.start)
-        problem = with_stages(problem, file, timeline, layers.named)
+        problem = with_geotextiles(with_stages(problem, file, timeline, layers.named), file)
         if earlier:
             earlier.check_load_tables(problem)
         discretization = discretize(problem)
     doubts = (*unit_slips(file, problem, document.data), *cautions(discretization))
+    doubts += (*geotextile_cautions(problem, file),)
     warnings = (*layers.warnings, *conditions.warnings, *timeline.warnings, *doubts)
     warnings += tuple(text for gauge in measurements for text in gauge.warnings)
     return Case(document, file, discretization, warnings, measurements)

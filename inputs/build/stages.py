@@ -37,7 +37,7 @@ def with_stages(
                 table.drained,
                 targets,
                 _drains(problem, table),
-                *_construction(problem, table, places),
+                *_construction(problem, table, places, [one.name for one in file.geotextile]),
                 _until(problem, table),
                 _heads(problem, table, places),
                 end=end,
@@ -100,14 +100,17 @@ def _heads(
 
 
 def _construction(
-    problem: Problem, table: StageTable, places: Mapping[str, tuple[int, ...]]
+    problem: Problem, table: StageTable, places: Mapping[str, tuple[int, ...]], sheets: list[str]
 ) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """The layers that are placed, and those that are removed."""
     lifts = [name for name, layers in places.items() if problem.layers[layers[0]].is_fill]
     absent = problem.absent_layers(len(problem.stages))
     placed, removed = set[int](), set[int]()
     for word in table.place:
-        (layer,) = places[_known(word, lifts, "place", "[[fill]]")]
+        kind = "[[fill]]" + " or [[geotextile]]" * bool(sheets)
+        if (name := _known(word, lifts + sheets, "place", kind)) in sheets:
+            continue
+        (layer,) = places[name]
         if any(layer in stage.place for stage in problem.stages):
             raise ParameterError(f"place.{word}", "an earlier stage placed it. Place a lift once.")
         placed.add(layer)

@@ -46,6 +46,9 @@ def grid_mesh(file: RunFile) -> Mesh:
     _grade_to_zones(axes, file)
     if file.water.table:
         axes[1].lines.append(file.water.table[0][1])
+    for sheet in file.geotextile:
+        axes[0].lines += [*sheet.r, *(r for lift in lifts for r in lift.face_at(sheet.z[0][1]))]
+        axes[1].lines.append(sheet.z[0][1])
     if file.mesh.divisions:
         check_element_count(file.mesh.divisions[0] * file.mesh.divisions[1], "mesh.divisions")
         r, z = (axis.uniform(count) for axis, count in zip(axes, file.mesh.divisions, strict=True))
@@ -70,8 +73,9 @@ def grid_mesh(file: RunFile) -> Mesh:
         layer.name: np.flatnonzero(layers == index) for index, layer in enumerate(file.layer)
     }
     surface = grid[0]
+    sheets = [sheet.z[0][1] for sheet in file.geotextile]
     for lift in lifts:
-        added, cells, surface = lift_cells(lift, r, surface, len(points))
+        added, cells, surface = lift_cells(lift, r, surface, len(points), sheets)
         regions[lift.name] = len(corners) + np.arange(len(cells))
         points, corners = np.vstack([points, added]), np.vstack([corners, cells])
     return build_mesh(points, corners, regions, {})

@@ -18,6 +18,11 @@ class Lift(NamedTuple):
     toe: float  # r
     crest: float
 
+    def face_at(self, z: float) -> list[float]:
+        """The r of its side at this level, if that lies within it."""
+        share = (z - self.base) / self.thickness
+        return [self.toe + share * (self.crest - self.toe)] * (1e-6 < share < 1 - 1e-6)
+
 
 def lifts_of(file: RunFile) -> list[Lift]:
     inner, outer = file.mesh.inner_radius, file.mesh.radius or 0.0
@@ -53,17 +58,24 @@ def lifts_of(file: RunFile) -> list[Lift]:
     return lifts
 
 
-def lift_cells(lift: Lift, r: Floats, surface: Ints, count: int) -> tuple[Floats, Ints, Ints]:
+def lift_cells(
+    lift: Lift, r: Floats, surface: Ints, count: int, levels: list[float]
+) -> tuple[Floats, Ints, Ints]:
     """The new points, numbered from `count`; the cells; and the points along the crest.
 
     `surface` is the points that the lift stands on, one for each line of `r` from the first.
+    Rows end at each of `levels`; on a slope, because `r` has a line where it meets the face.
     """
     toe, crest = (int(np.abs(r - edge).argmin()) for edge in (lift.toe, lift.crest))
     if toe > crest:
         ends = np.arange(toe - 1, crest - 1, -1)
         shares = (r[toe] - r[ends]) / (r[toe] - r[crest])
     else:
-        ends, shares = np.full(UPRIGHT_ROWS, toe), np.linspace(0, 1, UPRIGHT_ROWS + 1)[1:]
+        needed = [(z - lift.base) / lift.thickness for z in levels if lift.face_at(z)]
+        even = np.linspace(0, 1, UPRIGHT_ROWS + 1)[1:]
+        is_apart = (np.abs(even[:, None] - needed) > 0.4 / UPRIGHT_ROWS).all(axis=1)
+        shares = np.union1d([*needed, 1.0], even[is_apart])
+        ends = np.full(len(shares), toe)
     points, cells, below = [], [], surface[: toe + 1]
     for end, share in zip(ends.tolist(), shares, strict=True):
         above = count + np.arange(end + 1)

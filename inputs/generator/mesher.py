@@ -46,7 +46,7 @@ def _section_mesh(file: RunFile) -> Mesh:
     lines = [Polyline.level(z) for z in levels]
     if file.water.table:
         lines.append(polyline(file.water.table))
-    guides = [*section.drain_tips, *map(section.strata.clipped, lines)]
+    guides = [*section.drain_tips, *section.sheets, *map(section.strata.clipped, lines)]
     cells, holders = section.trapezoids(guides, ends[:, 0].tolist())
     if file.mesh.divisions:
         size = np.divide([coarse.width, coarse.depth], file.mesh.divisions)

@@ -13,6 +13,7 @@ from clayfem.inputs.generator.fills import fill_lines
 from clayfem.inputs.generator.strata import Strata
 from clayfem.inputs.generator.trapezoids import Trapezoids, decompose
 from clayfem.inputs.schema.files import RunFile
+from clayfem.inputs.schema.key_types import polyline
 
 
 class CrossSection:
@@ -33,6 +34,18 @@ class CrossSection:
             )
             for x in self.file.drain_field
         ]
+
+    @property
+    def sheets(self) -> list[Polyline]:
+        """The line of each geotextile, on the faces that it is meant to lie on."""
+        faces, lines = [*self.strata.lines, *(fill.top for fill in self.fills)], []
+        for table in self.file.geotextile:
+            line = polyline(table.z).between(*np.clip(sorted(table.r), *self.strata.ends))
+            snapped = self.strata.snapped(line.points, faces)
+            if len(table.z) == 1 and np.ptp(snapped[:, 1]):  # A level sheet stays level.
+                snapped = line.points
+            lines.append(Polyline(line.r, tuple(snapped[:, 1])))
+        return lines
 
     def on_face(self, point: Floats) -> Floats:
         """The point, or the one on the surface, the base or a fill's top that it is meant for."""

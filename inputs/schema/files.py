@@ -23,6 +23,7 @@ from clayfem.inputs.schema.boundaries import (
     ProbeTable,
     SupportTable,
 )
+from clayfem.inputs.schema.geotextiles import GeotextileTable
 from clayfem.inputs.schema.ground import (
     FillTable,
     InitialTable,
@@ -129,6 +130,7 @@ class RunFile(InputFile):
         [], description="parts of the layers that differ, or are excavated"
     )
     fill: list[FillTable] = Field([], description="lifts of fill, which stages place")
+    geotextile: list[GeotextileTable] = Field([], description="sheets that reinforce the ground")
     support: list[SupportTable] = Field(
         [], description="with none, the bottom is fixed and the sides are on rollers"
     )
@@ -152,7 +154,7 @@ class RunFile(InputFile):
     @model_validator(mode="after")
     def _check_names(self) -> Self:
         # Loads and probes share the columns of the history.
-        places, outlets = ("layer", "zone", "fill"), ("drain", "drain_field")
+        places, outlets = ("layer", "zone", "fill", "geotextile"), ("drain", "drain_field")
         for tables in (places, outlets, ("stage",), ("load", "probe")):
             seen = set()
             for table in tables:
@@ -179,6 +181,7 @@ class RunFile(InputFile):
     def is_section(self) -> bool:
         """Whether the mesh is generated from lines. Level ground by thicknesses gets a grid."""
         lines = [x.bottom for x in self.layer] + [x.top for x in self.fill]
+        lines += [x.z for x in self.geotextile if len(x.z) > 1]
         drawn = [self.mesh.r, self.mesh.surface, *lines, *(x.polygon for x in self.zone)]
         return self.mesh.file is None and (any(drawn) or len(self.water.table or ()) > 1)
 

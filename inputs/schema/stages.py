@@ -107,7 +107,7 @@ class StageTable(InputTable):
         {},
         description='for a free-draining layer\'s name, or for "table", the level that it reaches',
     )
-    place: Names = Field((), description="the lifts of fill that it places")
+    place: Names = Field((), description="the lifts of fill and the geotextiles that it places")
     remove: Names = Field((), description="the lifts, zones or layers that it removes")
     drained: StrictBool = Field(False, description="true gives the long-term state")
     until: UntilTable | None = Field(None, description="a condition that ends the stage")

@@ -48,6 +48,7 @@ gravity = 9.80665 * m / s ** 2
 N = kg * m / s ** 2
 kN = 1000 * N
 MN = 1000 * kN
+kNm = kN * m
 gf = g * gravity
 kgf = kg * gravity
 tf = t * gravity
@@ -101,6 +102,7 @@ _KINDS = {
     "m/s2": ("an acceleration", '"200 gal"'),
     "m2/s": ("a coefficient of consolidation", '"2 m2/year"'),
     "t/m3": ("a density", '"1.8 g/cm3"'),
+    "kN/m": ("a force per metre", '"200 kN/m"'),
     "kN": ("a force", '"20 kgf"'),
 }
 # Digits; an exponent, as in 1e-6 or 1 x 10^-6; and the unit.

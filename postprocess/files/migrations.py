@@ -26,7 +26,7 @@ def from_format_1(old: Content) -> Content:
     )
     for name in ("state", "state_before_stage"):
         state = progress[name]
-        added = {"share_built": 1.0, "displacement_when_laid": None}
+        added: Content = {"share_built": 1.0, "displacement_when_laid": None, "structures": []}
         progress[name] = state and _renamed(state, **_STATE_1) | added
     progress["step_history"] = _renamed(
         progress["step_history"], values="unknowns", size="next_size", is_over="is_finished"

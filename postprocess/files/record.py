@@ -62,6 +62,14 @@ class LoadPlace(_Part):
     pieces: list[list[Point]]  # the start, middle and end of each; the ground is to their left
 
 
+class StructureProfiles(_Part):
+    """What a geotextile or a raft carries along its length, at the steps that have fields."""
+
+    name: str
+    r: list[float]
+    steps: dict[int, dict[str, list[float]]]
+
+
 class FieldPlace(_Part):
     """Vertical drains that are not meshed."""
 
@@ -118,6 +126,7 @@ class InitialGround(_Part):
     soils: dict[str, LayerSoil] = {}  # by layer
     water_unit_weight: float = 9.81
     surcharge: float = 0.0
+    geotextiles: dict[str, list[list[Point]]] = {}  # the ends of each piece
     loaded: Point | None = None  # in a section, the range of r that is loaded, filled or dug
 
 
@@ -198,4 +207,5 @@ class RunRecord(_Part):
     settlement: list[float] = []  # at each step, where the surface settles most
     stress_paths: dict[str, StressPath] = {}
     contacts: dict[str, Contact] = {}
+    structures: list[StructureProfiles] = []
     hand_check: HandCheck | None = None

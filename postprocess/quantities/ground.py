@@ -7,6 +7,7 @@ from clayfem.core.polyline import Polyline
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.mesh.shapes import along_side, by_shape
 from clayfem.fem.problem import Layer, Load, Probe, Problem
+from clayfem.fem.structures.structure import in_a_row
 from clayfem.models.tensors import RADIAL, VERTICAL
 from clayfem.postprocess.files.record import (
     FieldPlace,
@@ -57,6 +58,10 @@ def ground_of(discretization: Discretization) -> InitialGround:
             LoadPlace(name=load.name, rigid=load.rigid, pieces=load_pieces(problem, load).tolist())
             for load in problem.loads
         ],
+        geotextiles={
+            sheet.name: mesh.nodes[in_a_row(mesh, sheet.sides)[0][:, :2]].tolist()
+            for sheet in problem.geotextiles
+        },
         probes={probe.name: _place(problem, probe) for probe in problem.probes},
         surface=float(mesh.nodes[natural, 1].max()),
         has_attraction=any(getattr(layer.soil, "attraction", 0) for layer in problem.layers),

@@ -14,6 +14,7 @@ from clayfem.postprocess.files.record import Contact, HandCheck, Point, RunRecor
 from clayfem.postprocess.quantities.contact import ContactGauge
 from clayfem.postprocess.quantities.ground import ground_of
 from clayfem.postprocess.quantities.recovery import Recovery
+from clayfem.postprocess.quantities.structures import StructureGauge
 
 
 class Observer:
@@ -28,22 +29,29 @@ class Observer:
         }
         self._contacts: dict[str, dict[int, list[float]]] = {name: {} for name in self._plates}
         self._interval_ends: list[int] = []
+        self._structures = StructureGauge(discretization)
 
     def add(self, step: int, state: State) -> None:
         if state.ends_interval:
             self._interval_ends.append(step)
 
     def add_contacts(self, step: int, state: State) -> None:
+        self._structures.add(step, state)
         for name, gauge in self._plates.items():
             if (pressures := gauge.pressures(state)) is not None:
                 self._contacts[name][step] = pressures.tolist()
 
     def save(self) -> dict[str, Any]:
         contacts = [list(own.items()) for own in self._contacts.values()]
-        return {"interval_ends": self._interval_ends, "contacts": contacts}
+        return {
+            "interval_ends": self._interval_ends,
+            "contacts": contacts,
+            "structures": self._structures.frames,
+        }
 
     def restore(self, stored: dict[str, Any]) -> None:
         self._interval_ends = stored["interval_ends"]
+        self._structures.frames = stored.get("structures", [])
         self._contacts = dict(zip(self._plates, map(dict, stored["contacts"]), strict=True))
 
     def record(
@@ -61,6 +69,7 @@ class Observer:
             segment_ends=self._interval_ends,
             settlement=list(settlement),
             hand_check=hand_check,
+            structures=self._structures.profiles(),
             stress_paths={name: path.up_to(last) for name, path in self._paths.items()},
             contacts={
                 name: Contact(r=gauge.r.tolist(), pressures=self._contacts[name])

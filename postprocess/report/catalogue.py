@@ -14,6 +14,7 @@ from clayfem.postprocess.report.contours import QUANTITIES, Contours
 from clayfem.postprocess.report.drawing import initial_stress_chart, model_chart, stage_charts
 from clayfem.postprocess.report.profiles import moments, profile_charts
 from clayfem.postprocess.report.stress_paths import stress_path_charts
+from clayfem.postprocess.report.structures import structure_charts
 from clayfem.postprocess.report.time_charts import load_settlement, time_charts, time_scales
 from clayfem.postprocess.report.view import RunView
 
@@ -73,7 +74,8 @@ def _charts(run: RunView, times: Sequence[float]) -> dict[str, Chart]:
     for scale in sorted(time_scales([run])):
         for name, chart in time_charts(run, scale).items():
             charts[f"{name}-{scale}"] = replace(chart, wide=False, height=0.68)
-    profiles = profile_charts(run, moments(run, times))
+    shown = moments(run, times)
+    profiles = profile_charts(run, shown) | structure_charts(run, shown)
     return charts | profiles | load_settlement(run) | stress_path_charts(run)
 
 

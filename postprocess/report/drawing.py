@@ -15,7 +15,7 @@ from clayfem.postprocess.report.view import RunView
 
 _SOILS = ("#e6d8b8", "#c5d0bd", "#d9bfa9", "#c3cbd6", "#efe6a8", "#cdbccb", "#b9b2a0", "#b5d3d0")
 _FILLS, _OUTLINE = ("#f6d36b", "#eab04a"), "#6b6354"
-_PLACED = "#e08214"
+_PLACED, _SHEET = "#e08214", "#00693e"
 _LOAD, _DRAIN, _WATER, _PROBE = "#c23b00", "#1f8fd6", "#0072b2", "#7a1f8f"
 _MOST_ELEMENTS, _MOST_STAGES, _MOST_DRAINS = 12_000, 12, 40
 # A model more slender than this would be a line on the page.
@@ -34,6 +34,7 @@ def model_chart(run: RunView) -> Chart:
         *drawing.mesh(),
         *drawing.water_table(),
         *drawing.drains(),
+        *drawing.geotextiles(),
         *drawing.supports(),
         *(mark for load in run.ground.loads for mark in drawing.load(load)),
         *drawing.probes(),
@@ -170,6 +171,10 @@ class _Drawing:
             if name not in closed:
                 label = "drained" if name.isdecimal() else f"drain: {name}"
                 yield Line(label, *polylines(own), colour=_DRAIN, width=3.5)
+
+    def geotextiles(self) -> Iterator[Mark]:
+        for name, pieces in self._ground.geotextiles.items():
+            yield Line(name, *polylines(np.array(pieces) / self._size), colour=_SHEET, width=2.2)
 
     def supports(self) -> Iterator[Mark]:
         in_r, in_z = set(self._ground.fixed_r), set(self._ground.fixed_z)

@@ -8,6 +8,7 @@ from clayfem.postprocess.report.hand_section import hand_answers, hand_blocks
 from clayfem.postprocess.report.profiles import moments, profile_charts
 from clayfem.postprocess.report.specification import slope_answers, to_come_blocks
 from clayfem.postprocess.report.stress_paths import stress_path_charts
+from clayfem.postprocess.report.structures import structure_answers, structure_charts
 from clayfem.postprocess.report.time_charts import load_settlement, time_charts, time_scales
 from clayfem.postprocess.report.view import RunView
 
@@ -18,7 +19,8 @@ _NO_FIELDS = "This run kept no fields, so it has no profiles or contours. Set ou
 def run_page(run: RunView) -> Page:
     setup = run.record.setup
     answers, gauges = findings.answers(run), findings.gauge_rows(run)
-    profiles: list[Block] = [*profile_charts(run, moments(run)).values()] or [_NO_FIELDS]
+    shown = moments(run)
+    profiles: list[Block] = [*profile_charts(run, shown).values()] or [_NO_FIELDS]
     geometry = "Axisymmetric" if run.ground.axisymmetric else "Plane-strain"
     return Page(
         setup.title or "Consolidation analysis",
@@ -31,6 +33,7 @@ def run_page(run: RunView) -> Page:
             *answers[1:2],
             *slope_answers(run),
             *answers[2:],
+            *structure_answers(run),
         ],
         warnings=run.summary["warnings"],
         sections=[
@@ -45,6 +48,7 @@ def run_page(run: RunView) -> Page:
                 * bool(gauges),
             ),
             Section("Profiles", [*profiles, *load_settlement(run).values()]),
+            Section("Structures", [*structure_charts(run, shown).values()]),
             Section("Stress paths", [*stress_path_charts(run).values()]),
             Section("Contours", [contour_block(run)] if run.frames else []),
             Section(

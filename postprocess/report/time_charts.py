@@ -29,7 +29,9 @@ QUANTITIES = {
     "q_kPa": ("q", "Deviator stress"),
     "sigma_v_eff_kPa": ("sigma-v-eff", "Vertical effective stress"),
     "sigma_h_eff_kPa": ("sigma-h-eff", "Horizontal effective stress"),
+    "tension_kN_per_m": ("tension", "Largest tension"),
 }
+_OF_STRUCTURES = ("tension_kN_per_m",)
 _SURFACE = "surface, where it settles most"
 
 
@@ -50,12 +52,17 @@ def quantities_of(run: RunView) -> list[str]:
     plans = run.ground.stages
     if any(plan.heads or plan.table != plans[0].table for plan in plans):
         gauged.insert(0, WHOLE)
-    return [key for key in dict.fromkeys([LOAD, SETTLEMENT, EXCESS, *gauged]) if curves(run, key)]
+    shown = dict.fromkeys([LOAD, SETTLEMENT, EXCESS, *gauged, *_OF_STRUCTURES])
+    return [key for key in shown if curves(run, key)]
 
 
 def curves(run: RunView, quantity: str) -> dict[str, Floats]:
     """The quantity's history at each probe and load that has it."""
-    places = [*run.ground.probes, *(load.name for load in run.ground.loads)]
+    places = [
+        *run.ground.probes,
+        *(load.name for load in run.ground.loads),
+        *run.ground.geotextiles,
+    ]
     found = {
         place: run.history[f"{place}.{quantity}"].round(12)
         for place in places
@@ -74,6 +81,7 @@ def curves(run: RunView, quantity: str) -> dict[str, Floats]:
 def time_charts(run: RunView, scale: TimeScale) -> dict[str, Chart]:
     comparisons = [compare(run.history, readings) for readings in run.record.setup.measured]
     places, axis = list(curves(run, SETTLEMENT) | curves(run, LOAD)), time_axis([run], scale)
+    places += run.ground.geotextiles
     charts = {}
     for quantity in quantities_of(run):
         marks = _stage_ends(run)

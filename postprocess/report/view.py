@@ -22,6 +22,7 @@ from clayfem.postprocess.scales import (
     moment_text,
     time_scale,
     time_text,
+    unit_of,
 )
 
 _MOST_POINTS = 1200
@@ -54,7 +55,8 @@ class Units:
         return Units(**scales, is_time_chosen="time" in chosen, start=None if others else start)
 
     def of_column(self, column: str) -> Scale:
-        return self.settlement if column.endswith("_m") else self.stress
+        unit = unit_of(column)
+        return {"m": self.settlement, "kPa": self.stress}.get(unit, Scale(unit, 1.0))
 
     def time_text(self, time: float) -> str:
         """A moment of the run, with its date."""

@@ -9,7 +9,6 @@ from clayfem.postprocess.charts.chart import Axis, Chart, Line
 from clayfem.postprocess.charts.time_axis import elapsed_axis
 from clayfem.postprocess.page import Answer, HtmlTable, Page, Section, Tabs
 from clayfem.postprocess.scales import (
-    KILOPASCAL,
     Scale,
     length_scale,
     moment_text,
@@ -88,7 +87,7 @@ def _badness(finding: QuantityEstimate, estimate: ErrorEstimate) -> tuple[bool, 
 
 
 def _scale(unit: str, size: float) -> Scale:
-    return {"m": length_scale(size), "s": time_scale(size)}.get(unit, KILOPASCAL)
+    return {"m": length_scale(size), "s": time_scale(size)}.get(unit, Scale(unit, 1.0))
 
 
 def _given(finding: QuantityEstimate) -> str:

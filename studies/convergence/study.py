@@ -1,5 +1,6 @@
 """A convergence study: the discretization errors of a run's answers, in space and in time."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -131,7 +132,7 @@ class Convergence:
 
     def _findings(self, values: list[TrackedQuantity]) -> Iterator[QuantityEstimate]:
         given = [value.read(self.given.results) for value in values]
-        floors = dict(ROUND_OFF)
+        floors = defaultdict(lambda: ROUND_OFF["kPa"], ROUND_OFF)
         for value, number in zip(values, given, strict=True):
             floors[value.unit] = max(floors[value.unit], SMALL * abs(number or 0.0))
         for value, number in zip(values, given, strict=True):

@@ -9,7 +9,7 @@ import numpy as np
 
 from clayfem.fem.problem import Problem
 from clayfem.postprocess.results import Results
-from clayfem.postprocess.scales import moment_text
+from clayfem.postprocess.scales import moment_text, unit_of, unit_suffix
 
 SETTLEMENT, PORE_PRESSURE, PRESSURE = "settlement_m", "excess_pore_pressure_kPa", "pressure_kPa"
 
@@ -26,11 +26,11 @@ class TrackedQuantity:
 
     @property
     def unit(self) -> str:
-        return self.column.rpartition("_")[2]
+        return unit_of(self.column)
 
     @property
     def quantity(self) -> str:
-        return self.column.rpartition(".")[2].rpartition("_")[0].replace("_", " ")
+        return self.column.rpartition(".")[2].removesuffix(unit_suffix(self.unit)).replace("_", " ")
 
     @property
     def subject(self) -> str:
@@ -91,6 +91,7 @@ def _candidates(problem: Problem, runs: Sequence[Results]) -> Iterator[TrackedQu
         for stage in problem.stages
         if stage.until
     )
+    yield from (TrackedQuantity(f"{one.name}.tension_kN_per_m") for one in problem.geotextiles)
     for probe in problem.probes:
         excess = np.nan_to_num(given.history[f"{probe.name}.{PORE_PRESSURE}"])
         yield TrackedQuantity(

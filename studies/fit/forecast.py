@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from clayfem.core.arrays import Floats
 from clayfem.inputs.schema.studies import FitTable
-from clayfem.studies.curves import HistoryCurves, time_grid, unit_of
+from clayfem.postprocess.scales import unit_of
+from clayfem.studies.curves import HistoryCurves, time_grid
 from clayfem.studies.fit.gauges import Gauge
 from clayfem.studies.fit.observational import ObservationalFit, asaoka, hyperbolic
 from clayfem.studies.fit.uncertainty import propagated_range

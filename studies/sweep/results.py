@@ -10,8 +10,8 @@ from clayfem.core.parameters import ParameterError, known_as, suggestion
 from clayfem.inputs.build.case import Case
 from clayfem.inputs.schema.studies import SweepResult
 from clayfem.inputs.tabular.dates import as_date
-from clayfem.postprocess.scales import time_text
-from clayfem.studies.curves import ROUND_OFF, TIME, HistoryCurves, unit_of
+from clayfem.postprocess.scales import time_text, unit_of, unit_suffix
+from clayfem.studies.curves import ROUND_OFF, TIME, HistoryCurves
 from clayfem.studies.runners.job import history_columns
 from clayfem.studies.variables import amount_in, time_in
 
@@ -30,7 +30,7 @@ class OutputQuantity:
 
     @property
     def column(self) -> str:
-        return f"{self.name}_{self.unit}" if self.unit else self.name
+        return self.name + unit_suffix(self.unit)
 
     def taken_from(self, curves: HistoryCurves) -> float:
         if isinstance(self.at, float):
@@ -96,4 +96,4 @@ def _result(
 
 
 def _bare(column: str) -> str:
-    return column.removesuffix(f"_{unit_of(column)}")
+    return column.removesuffix(unit_suffix(unit_of(column)))

@@ -1,0 +1,1 @@
+"""Structural elements along the sides of the ground's elements: geotextiles and rafts."""
