@@ -135,6 +135,9 @@ class FitTable(InputTable):
     target_degree: Annotated[tuple[Annotated[Number, Field(gt=0, lt=1)], ...], _LISTED] = Field(
         (0.9,), description="one or more fractions of the final settlement, whose time is wanted"
     )
+    model_error: bool = Field(
+        True, description="whether the forecast's band allows for the model's own error"
+    )
 
 
 class SweepResult(InputTable):

@@ -163,7 +163,8 @@ class FitReport:
         caption = (
             f"At the last fitted reading, {percent(reached['value'])} of the final settlement had "
             f"taken place ({percent(reached['low'])[:-2]} to {percent(reached['high'])}). The band "
-            "covers the fitted parameters' uncertainty, and no error in any other input."
+            "covers the fitted parameters' uncertainty"
+            + (", and the model's own error." if self._summary["model_error"] else " alone.")
         )
         chart = replace(chart, wide=True, height=0.85, caption=caption)
         first = min(

@@ -14,6 +14,7 @@ from clayfem.postprocess.scales import moment_text
 from clayfem.studies.convergence.levels import mesh_overrides
 from clayfem.studies.fit.forecast import Forecast, constructions_of, kept_back_warnings
 from clayfem.studies.fit.gauges import Gauge, cutoff_time, gauge_warnings, gauges_of
+from clayfem.studies.fit.model_error import error_limits
 from clayfem.studies.fit.observational import ObservationalFit
 from clayfem.studies.fit.parameters import Parameters
 from clayfem.studies.fit.search import MAX_REMAINING_REDUCTION, FitFailedError, Search
@@ -87,7 +88,10 @@ class Fit:
                 f"at the fitted values, which give no result: {search.last_failure}"
             )
         uncertainty = Uncertainty(search, curves, template)
-        forecast = Forecast(self._column, curves, [limit.curves for limit in uncertainty.limits])
+        limits = [limit.curves for limit in uncertainty.limits]
+        if self.table.model_error:
+            limits += error_limits(curves, limits, search.gauges, search.until)
+        forecast = Forecast(self._column, curves, limits)
         constructions = constructions_of(forecast, search.gauges, best.loadings)
         summary: dict[str, Any] = summary_head(self.case.file.title, reason) | {
             "parameters": parameter_rows(
@@ -95,6 +99,7 @@ class Fit:
             ),
             "correlation": uncertainty.correlation.tolist(),
             "determined_products": list(uncertainty.combinations()),
+            "model_error": self.table.model_error,
             "cutoff_s": None if self.table.cutoff is None else self.cutoff,
             "measured": {one.readings.name: forecast.gauge_figures(one) for one in search.gauges},
             "forecast": forecast.figures(self.table, search.until, self._waiting, constructions)

@@ -35,6 +35,7 @@ def closed_form(young, permeability):
 def test_the_command_agrees_with_a_fit_of_the_closed_form(gauged, tmp_path, capsys):
     source = gauged(file="synthetic.csv")
     source["fit"]["target_settlement"] = ["76.4 mm", "1 m"]
+    source["fit"]["model_error"] = False  # The closed form's range is that of the parameters.
     path, output = tmp_path / "site.toml", tmp_path / "out"
     path.write_text(tomlkit.dumps(source), encoding="utf-8")
     assert command("fit", path, "-o", output, "--workers", 1) == 0
@@ -76,7 +77,9 @@ def test_the_command_agrees_with_a_fit_of_the_closed_form(gauged, tmp_path, caps
 
 def test_two_parameters_that_act_as_a_product_are_undetermined(gauged):
     # Pore pressure feels cv alone, and cv is in proportion to young times permeability.
-    summary = fit(gauged(["piezometer"]))
+    source = gauged(["piezometer"])
+    source["fit"]["model_error"] = False
+    summary = fit(source)
     young, permeability = summary["parameters"].values()
     assert not young["determined"]
     assert not permeability["determined"]
