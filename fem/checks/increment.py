@@ -37,7 +37,9 @@ def increment(
     strain, stress = state.strain - last.strain, state.stress - last.stress
     weighted = discretization.geometry.volumes[..., None] * strain
     mean = discretization.element_means(strain)
-    recoverable = np.linalg.solve(moduli.elastic, discretization.element_means(stress)[..., None])
+    # Soil with no stress may have no stiffness.
+    elastic = moduli.elastic + 1e-12 * moduli.elastic_modulus.max() * np.eye(4)
+    recoverable = np.linalg.solve(elastic, discretization.element_means(stress)[..., None])
     return Increment(
         state.values - last.values,
         discretization.element_volumes * largest_principal(mean),

@@ -82,12 +82,15 @@ def update_points(
 ) -> None:
     axes = np.zeros((3, 4))  # the stress that a unit of each sorted principal stress stands for
     for i in range(len(starts)):
-        young = states[i, 0]
+        young, is_strained = states[i, 0], False
         for row in range(4):
+            is_strained |= strains[i, row] != 0
             stresses[i, row] = starts[i, row]
             for column in range(4):
                 tangents[i, row, column] = young * elastic[row, column]
                 stresses[i, row] += tangents[i, row, column] * strains[i, column]
+        if not is_strained:  # The round-off of a return from far away can outweigh a small stress.
+            continue
         rr, zz, hoop, rz = stresses[i, 0], stresses[i, 1], stresses[i, 2], stresses[i, 3]
         centre, half = (rr + zz) / 2, (rr - zz) / 2
         radius = math.sqrt(half * half + rz * rz)

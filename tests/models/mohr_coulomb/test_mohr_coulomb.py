@@ -151,3 +151,11 @@ def test_outputs_tell_shear_failure_from_tension():
     expected = [YieldState.ELASTIC, YieldState.SHEAR_FAILURE, YieldState.TENSION]
     assert outputs["yield_state"].tolist() == expected
     assert outputs["void_ratio"] == pytest.approx([0.5984, 0.6, 0.76])
+
+
+def test_no_strain_gives_the_elastic_tangent_after_a_return_from_far_away():
+    law = make("mohr-coulomb", SAND | {"cohesion": 0})
+    state = np.array([[1e4, 0.0, 0.0]])
+    outside_by_round_off = np.array([[1e-6, 3e-6 + 1e-14, 1e-6, 0.0]])
+    tangent = law.update(outside_by_round_off, state, np.zeros((1, 4)), 0.0).tangent
+    assert tangent[0] == pytest.approx(1e4 * law.unit_stiffness)
