@@ -141,6 +141,11 @@ class SoilLaw(InputTable):
         return {}
 
     @property
+    def is_cohesionless(self) -> bool:
+        """Whether it keeps its stiffness but has no strength where it has no stress."""
+        return False
+
+    @property
     def bearing_factor(self) -> float | None:
         """Prandtl's Nq, for a law that can be `confined`."""
         return None

@@ -12,10 +12,27 @@ expected. Solving again, with the last answer as the expectation, takes it away 
 import numpy as np
 
 from clayfem.core.arrays import Floats
+from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations.biot import Iterate, StepEquations
 from clayfem.fem.equations.blocks import Block
 from clayfem.fem.mesh.shapes import POINTS
+from clayfem.fem.state import State
 from clayfem.models.law import StressUpdate
+
+WEIGHTLESS = 0.05  # of the stress that the ground has gained
+
+
+def weightless_lifts(discretization: Discretization, state: State) -> list[int]:
+    """Lifts of sand that have only begun to weigh. No residual shows if they drift."""
+    lifts = [
+        (number, layer.elements)
+        for number, layer in enumerate(discretization.problem.layers)
+        if layer.is_fill and layer.soil.is_cohesionless and number not in state.absent
+    ]
+    if not lifts:
+        return []
+    gained = np.abs(state.stress - discretization.initial.stress).mean(axis=(1, 2))
+    return [number for number, own in lifts if gained[own].mean() < WEIGHTLESS * gained.max()]
 
 
 class DampedEquations(StepEquations):

@@ -10,7 +10,7 @@ from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations.biot import Iterate, Step, StepEquations
 from clayfem.fem.equations.moduli import ElementModuli
 from clayfem.fem.linalg.krylov import LinearSolver, LinearTolerance, SingularMatrixError
-from clayfem.fem.stages.damping import DampedEquations
+from clayfem.fem.stages.damping import DampedEquations, weightless_lifts
 from clayfem.fem.state import State
 
 MAX_ITERATIONS = 25
@@ -86,8 +86,13 @@ class Newton:
             known = self._moduli_at = state, ElementModuli(self.discretization, state)
         return known[1]
 
-    def solve(self, start: State, step: Step, guess: Floats | None = None) -> State:
-        """The state at the end of the step. Raises NoConvergenceError."""
+    def solve(
+        self, start: State, step: Step, guess: Floats | None = None, may_damp: bool = True
+    ) -> State:
+        """The state at the end of the step. Raises NoConvergenceError.
+
+        `may_damp` lets a failure raise the damping. A step that is merely too long needs none.
+        """
         equations = StepEquations(self.discretization, start, self.moduli(start), step)
         # An iterate that overflows is refused by its residual norm.
         with np.errstate(all="ignore"):
@@ -95,6 +100,8 @@ class Newton:
                 guess = self._first_guess(equations)
             guess = np.where(step.constrained, step.prescribed_values, guess)
             self.damping *= DAMPING_DECAY * (self.damping > LEAST_DAMPING)
+            lifts = weightless_lifts(self.discretization, start)
+            self.damping[lifts] = np.maximum(self.damping[lifts], FIRST_DAMPING)
             while True:
                 try:
                     if not self.damping.any():
@@ -102,7 +109,7 @@ class Newton:
                     trial, carried = self._relax(equations, guess)
                     break
                 except NoConvergenceError as error:
-                    if not self._damp_more(equations, guess, error.unknown):
+                    if not (may_damp and self._damp_more(equations, guess, error.unknown)):
                         raise
             if carried > CARRIED_LIMIT:
                 raise _failure(equations, equations.evaluate(trial.values), UNBALANCED)

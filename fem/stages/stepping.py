@@ -130,7 +130,9 @@ class TimeStepper:
         if len(past.positions) > 1 and 0.7 < size / np.diff(past.positions)[-1] < 2:
             guess = 2 * state.values - past.values[-2]
             with suppress(NoConvergenceError):
-                return self.newton.solve(state, path.step(state, end, size, None, guess), guess)
+                return self.newton.solve(
+                    state, path.step(state, end, size, None, guess), guess, False
+                )
         return self.newton.solve(state, path.step(state, end, size))
 
     def _move(
@@ -152,7 +154,7 @@ class TimeStepper:
             size = remaining if size >= 0.999 * remaining else plan or min(size, remaining / 2)
             end = stop if size == remaining else position + size
             try:
-                steps, error = self._attempt(path, state, past, end)
+                steps, error = self._attempt(path, state, past, end, may_damp=cuts > 0)
             except NoConvergenceError:
                 size, cuts, plan = CUT * size, cuts + 1, None
                 if cuts > MAX_CUTS or size < SMALLEST_STEP * position:
@@ -197,14 +199,16 @@ class TimeStepper:
         return replace(state, time=time, ends_interval=is_last)
 
     def _attempt(
-        self, path: LoadPath, state: State, past: StepHistory, end: float
+        self, path: LoadPath, state: State, past: StepHistory, end: float, may_damp: bool = True
     ) -> tuple[list[StepEnd], float]:
         """The steps to `end`, and the relative error that they add."""
 
         def solve(
             start: State, end: float, size: float, last: float | None, guess: Floats | None
         ) -> State:
-            return self.newton.solve(start, path.step(start, end, size, last, guess), guess)
+            return self.newton.solve(
+                start, path.step(start, end, size, last, guess), guess, may_damp
+            )
 
         if len(past.positions) == 1:
             # With no past to extrapolate, two half steps are held against a whole one.
