@@ -13,6 +13,7 @@ from clayfem.fem.checks.diagnostics import Diagnostics
 from clayfem.fem.checks.drainage import drainage_doubts
 from clayfem.fem.checks.increment import increment
 from clayfem.fem.checks.inversion import inversion
+from clayfem.fem.checks.slopes import steep_slopes
 from clayfem.fem.checks.stop import CannotContinueError, Cause, Kind
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.large_strain.topping_up import topped_up
@@ -85,6 +86,7 @@ class Analysis:
         if now.stage == len(problem.stages) and any(stage.until for stage in problem.stages):
             yield from problem.missed_times(now.state.time)
         yield from self.diagnostics.warnings()
+        yield from steep_slopes(problem, now.state.absent)
         if added := self.stepper.added_steps:
             yield (
                 f"solver.times: some steps were too long to converge, so {added} more were put "
