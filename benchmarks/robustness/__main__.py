@@ -1,13 +1,13 @@
-"""python -m benchmarks.robustness [--collapse] [FIRST END]"""
+"""python -m benchmarks.robustness [FIRST END] [--coarseness N] [--measure]"""
 
 import argparse
-import os
+import time
 from collections import Counter
-from multiprocessing import get_context
 
 import numpy as np
 
-from .trial import run_to_collapse, run_to_end
+from .collapse_loads import measure, store, stored
+from .trial import run_to_end
 
 
 def main() -> int:
@@ -15,28 +15,31 @@ def main() -> int:
     parser.add_argument(
         "seeds", nargs="*", type=int, default=[0, 200], help="the first and the end"
     )
-    parser.add_argument("--collapse", action="store_true", help="load each far beyond collapse")
+    parser.add_argument(
+        "--coarseness", type=float, default=3.0, help="of the mesh; 1 is the default mesh"
+    )
+    parser.add_argument(
+        "--measure", action="store_true", help="measure and store each collapse load again"
+    )
     options = parser.parse_args()
-    os.environ["CLAYFEM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    outcomes = []
-    with get_context("spawn").Pool() as pool:
-        trial = run_to_collapse if options.collapse else run_to_end
-        for one in filter(None, pool.imap_unordered(trial, range(*options.seeds))):
-            outcomes.append(one)
-            print(one.seed, f"{one.steps} steps, {one.seconds:.1f} s", one.fault or "", flush=True)
+    known, loads, outcomes = {} if options.measure else stored(), [], []
+    for seed in range(*options.seeds):
+        if (load := known.get((seed, options.coarseness))) is None:
+            start = time.process_time()
+            store(load := measure(seed, options.coarseness))
+            print(seed, *load[2:], f"measured in {time.process_time() - start:.1f} s")
+        loads.append(load)
+        outcomes.append(one := run_to_end(load))
+        print(seed, f"{one.steps} steps, {one.seconds:.1f} s", one.fault or "", flush=True)
 
-    good = [one for one in outcomes if one.fault is None]
-    ending = "end in collapse" if options.collapse else "finish and balance"
-    print(f"\n{len(good)} of {len(outcomes)} {ending}.")
+    finished = sum(one.fault is None for one in outcomes)
+    print(f"\n{finished} of {len(outcomes)} finish and balance.")
     median, most = np.percentile([one.seconds for one in outcomes], [50, 100])
     print(f"Processor time: median {median:.1f} s, longest {most:.1f} s.")
-    if options.collapse:
-        shares = np.percentile([one.share_reached for one in good], [0, 25, 50, 75, 100])
-        print("Load at collapse over the estimate, by quartiles:", shares.round(2))
-    else:
-        print(f"Worst balance: {max(one.balance for one in outcomes):.1e}.")
-        print(dict(Counter(feature for one in outcomes for feature in set(one.features))))
-    return int(len(good) < 0.99 * len(outcomes))
+    print(f"Worst balance: {max(one.balance for one in outcomes):.1e}.")
+    print("Loads were limited by:", dict(Counter(load.limit for load in loads)))
+    print(dict(Counter(feature for one in outcomes for feature in set(one.features))))
+    return int(finished < 0.99 * len(outcomes))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""Random soils, and hand estimates of what they can carry. Every value is made up."""
+"""Random soils, and hand estimates of what they can carry. Every value is made up.
+
+None is given an attraction or a k0, and sand has no cohesion.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,9 +10,10 @@ from typing import Any
 import numpy as np
 
 LAWS = (
-    "sekiguchi-ohta", "variable kappa", "creep", "anisotropic clay", "modified-cam-clay",
-    "mohr-coulomb", "sand", "tresca", "elastic", "cross-anisotropic",
+    "sekiguchi-ohta", "variable kappa", "anisotropic clay", "modified-cam-clay", "s-clay1s",
+    "bonded clay", "peat", "mohr-coulomb", "sand", "sand", "tresca", "elastic", "cross-anisotropic",
 )  # fmt: skip
+DAY = 86400.0
 
 
 class Chance:
@@ -44,23 +48,23 @@ class Soil:
         if not angle:
             return (2 + math.pi) * keys["cohesion"]
         sine, ocr = math.sin(angle), self.layer.get("ocr", 1.0)
-        attraction = keys.get("attraction", keys.get("cohesion", 0.0) / math.tan(angle))
+        attraction = keys.get("cohesion", 0.0) / math.tan(angle)
         factor = math.exp(math.pi * math.tan(angle)) * (1 + sine) / (1 - sine)
         drained = (factor - 1) * (stress + attraction)
         if "lambda" in keys:  # the strength in simple shear
-            power, past = 1 - keys["kappa"] / keys["lambda"], (1 + 2 * keys["k0_nc"]) / 3
-            yielded = past * (ocr * stress + self.layer.get("pop", 0.0)) + attraction
-            size = yielded**power * (past * stress + attraction) ** (1 - power)
+            power, past = 1 - keys["kappa"] / keys["lambda"], 1 - 2 * sine / 3
+            size = (
+                past * (ocr * stress + self.layer.get("pop", 0.0)) ** power * stress ** (1 - power)
+            )
             strength = size * 6 * sine / (3 - sine) / math.sqrt(3) * math.exp(-power)
         else:
             strength = sine * (stress * (2 - sine) / 2 + attraction)
         return min(drained, (2 + math.pi) * strength)
 
 
-def draw_soil(chance: Chance, is_bare: bool) -> Soil:
-    """`is_bare` is for soil at a stress-free surface, which needs some strength of its own."""
-    law = chance.one_of(*LAWS)
-    layer = {"ocr": 1.0 if chance.happens(0.35) else chance.decades(1, 30)}
+def draw_soil(chance: Chance, law: str | None = None) -> Soil:
+    law = law or chance.one_of(*LAWS)
+    layer = {"ocr": 1.0 if chance.happens(0.3) else chance.decades(1, 50)}
     keys: dict[str, Any] = {"model": law, "poisson": chance.between(0.15, 0.38)}
     permeability, young = chance.decades(1e-11, 1e-4), chance.decades(2e3, 5e4)
     if law == "cross-anisotropic":
@@ -79,17 +83,14 @@ def draw_soil(chance: Chance, is_bare: bool) -> Soil:
         keys |= {"model": "mohr-coulomb", "cohesion": cohesion, "friction_angle": 0}
         keys["young"] = cohesion * chance.decades(100, 600)
     elif law in ("mohr-coulomb", "sand"):
-        angle = chance.between(22, 38)
+        angle = chance.between(30, 40) if law == "sand" else chance.between(22, 35)
         keys |= {"model": "mohr-coulomb", "young": 3 * young, "friction_angle": angle}
-        keys["cohesion"] = chance.decades(1, 20) if is_bare or chance.happens(0.6) else 0.0
-        keys["dilation_angle"] = max(angle - 30, 0.0)
+        keys["cohesion"] = 0.0 if law == "sand" else chance.decades(1, 20)
+        keys["dilation_angle"] = chance.one_of(0.0, max(angle - 30, 0.0))
     else:
-        keys |= _clay(chance, law, is_bare, layer)
-        permeability = chance.decades(1e-11, 1e-6)
-    if "lambda" not in keys and law != "tresca" and chance.happens(0.5):
-        least = 1 - math.sin(math.radians(keys.get("friction_angle", 90)))
-        layer["k0"] = chance.between(max(0.4, least), 1.0)
-    keys["unit_weight"] = chance.between(14.5, 20.5)
+        keys |= _clay(chance, law, layer)
+        permeability = chance.decades(1e-9, 1e-5) if law == "peat" else chance.decades(1e-11, 1e-6)
+    keys["unit_weight"] = chance.between(10.3, 12) if law == "peat" else chance.between(14.5, 20.5)
     if law == "sand":
         return Soil(law, keys | {"free_draining": True}, layer)
     keys["permeability"] = {
@@ -99,28 +100,40 @@ def draw_soil(chance: Chance, is_bare: bool) -> Soil:
     return Soil(law, keys, layer)
 
 
-def _clay(chance: Chance, law: str, is_bare: bool, layer: dict[str, Any]) -> dict[str, Any]:
-    compression, angle = chance.decades(0.06, 0.4), chance.between(22, 36)
-    kappa, e0 = compression * chance.between(0.08, 0.25), 0.5 + compression * chance.between(4, 7)
+def _clay(chance: Chance, law: str, layer: dict[str, Any]) -> dict[str, Any]:
+    if law == "peat":
+        model = chance.one_of("sekiguchi-ohta", "modified-cam-clay", "s-clay1s", "s-clay1s")
+        e0, angle = chance.between(5, 14), chance.between(35, 50)
+        compression = (1 + e0) * chance.between(0.15, 0.22)
+    else:
+        own = {"modified-cam-clay": law, "s-clay1s": law, "bonded clay": "s-clay1s"}
+        model = own.get(law, "sekiguchi-ohta")
+        compression, angle = chance.decades(0.06, 0.4), chance.between(22, 36)
+        e0 = 0.5 + compression * chance.between(4, 7)
+    kappa = compression * chance.between(0.08, 0.25)
     keys: dict[str, Any] = {
-        "model": law if law == "modified-cam-clay" else "sekiguchi-ohta",
+        "model": model,
         "lambda": compression,
         "kappa": kappa,
         "e0": e0,
         "friction_angle": angle,
-        "k0_nc": 1 - math.sin(math.radians(angle)) * chance.one_of(1, 1, chance.between(0, 1)),
-        "attraction": chance.decades(1, 10) if is_bare or chance.happens(0.3) else 0.0,
     }
+    if chance.happens(0.3):
+        keys["k0_nc"] = 1 - math.sin(math.radians(angle)) * chance.between(0.5, 1)
     if law == "variable kappa":
         keys["variable_kappa"] = {"start": kappa * chance.between(0.15, 0.6), "end": 2 * kappa}
-    elif law == "creep":
-        alpha = compression / (1 + e0) * chance.between(0.02, 0.05)
-        keys["creep"] = {"alpha": alpha, "rate": alpha / chance.decades(3e7, 3e10)}
     elif law == "anisotropic clay":
         ratios = chance.between(1, 1.5), chance.between(1, 1.9)
         keys["anisotropy"] = dict(zip(("young_ratio", "shear_ratio"), ratios, strict=True))
-    if layer["ocr"] > 1:
-        layer["k0"] = chance.between(keys["k0_nc"], min(keys["k0_nc"] * layer["ocr"] ** 0.4, 1.0))
+    elif model != "modified-cam-clay" and chance.happens(0.8 if law == "peat" else 0.5):
+        alpha = compression / (1 + e0) * chance.between(0.02, 0.06)
+        keys["creep"] = {"alpha": alpha, "rate": alpha / chance.decades(DAY, 3e10)}
+    if law == "bonded clay":
+        amount, rate = chance.between(2, 15), chance.between(6, 12)
+        keys["bonding"] = {"amount": amount, "rate": rate, "shear": 0.2}
+    if chance.happens(0.15):
+        del layer["ocr"]
+        layer["pop"] = chance.decades(5, 80)
     if chance.happens(0.3):
         keys["ck"] = 0.5 * e0
     if chance.happens(0.25):

@@ -1,4 +1,4 @@
-"""One problem, run with default settings, and what came of it."""
+"""One problem, run with default settings but for the mesh, and what came of it."""
 
 import time
 from typing import NamedTuple
@@ -7,24 +7,27 @@ import numpy as np
 
 import clayfem
 
-from .random_sites import RandomSite, random_site
+from .collapse_loads import CollapseLoad
+from .random_sites import random_site
 
 BALANCE = 1e-6
 
 
 class Outcome(NamedTuple):
-    seed: int
     features: list[str]
     fault: str | None
     steps: int
     seconds: float  # of the processor
     balance: float
-    share_reached: float = 0.0  # of the estimated capacity
 
 
-def run_to_end(seed: int) -> Outcome:
-    site = random_site(seed)
-    results, seconds = _run(site)
+def run_to_end(collapse: CollapseLoad) -> Outcome:
+    site, start = random_site(collapse.seed), time.process_time()
+    problem = site.problem(site.share * collapse.pressure_kPa)
+    try:
+        results = clayfem.run(problem, overrides={"mesh.coarseness": collapse.coarseness})
+    except clayfem.AnalysisStoppedError as error:
+        results = error.results
     summary = results.summary
     balance = max(summary["force_balance"], summary["water_balance"])
     numbers = [column for name, column in results.history.items() if name != "stage"]
@@ -33,32 +36,4 @@ def run_to_end(seed: int) -> Outcome:
         fault = "NaN"
     elif balance > BALANCE:
         fault = fault or f"balances only to {balance:.1e}"
-    return Outcome(seed, site.features, fault, summary["steps"], seconds, balance)
-
-
-def run_to_collapse(seed: int) -> Outcome | None:
-    """The same ground under an instant load of 30 times the estimate. None if it stands."""
-    site = random_site(seed)
-    problem = site.problem
-    if "load" not in problem or {"elastic", "cross-anisotropic"} & {*site.features}:
-        return None
-    problem["stage"] = [{"duration": 0, "loads": {"load": 30 * site.capacity}}]
-    results, seconds = _run(site)
-    reason, share = results.summary["reason"], results.history["load.pressure_kPa"][-1]
-    if (
-        reason is None
-        and results.history["load.settlement_m"][-1] < 0.2 * problem["load"][0]["r"][1]
-    ):
-        return None
-    fault = None if "collapse" in (reason or "") else reason or "it gave a huge settlement"
-    steps = results.summary["steps"]
-    return Outcome(seed, site.features, fault, steps, seconds, 0.0, share / site.capacity)
-
-
-def _run(site: RandomSite) -> tuple[clayfem.Results, float]:
-    start = time.process_time()
-    try:
-        results = clayfem.run(site.problem)
-    except clayfem.AnalysisStoppedError as error:
-        results = error.results
-    return results, time.process_time() - start
+    return Outcome(site.features, fault, summary["steps"], time.process_time() - start, balance)

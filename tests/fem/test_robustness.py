@@ -7,18 +7,23 @@ import pytest
 import tomlkit
 
 import clayfem
-from robustness.trial import run_to_collapse, run_to_end
+from robustness.collapse_loads import measure, stored
+from robustness.trial import run_to_end
 from sites import CLAY, DAY, ELASTIC, footing, site
-from support import command
+from support import ROOT, command
 
 TRESCA = ELASTIC | {"model": "mohr-coulomb", "young": 6000, "cohesion": 20, "friction_angle": 0}
 CREEPING = CLAY | {"permeability": 1e-11, "creep": {"alpha": 0.004, "rate": 1e-9}}
 COARSE = {"mesh.coarseness": 2, "mesh.divisions": None}
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(11), 24])
 def test_a_random_problem_finishes_and_balances(seed):
-    assert run_to_end(seed).fault is None
+    assert run_to_end(stored()[seed, 3]).fault is None
+
+
+def test_the_stored_collapse_loads_are_those_of_todays_problems():
+    assert measure(5, 3).pressure_kPa == pytest.approx(stored()[5, 3].pressure_kPa, rel=0.05)
 
 
 def stopped(problem, **overrides):
@@ -48,10 +53,12 @@ def test_clay_collapses_too(timing):
     assert results.history["footing.pressure_kPa"][-1] < 100
 
 
-def test_a_plate_that_sinks_through_layered_clay_is_collapse():
-    outcome = run_to_collapse(12)
-    assert outcome is not None
-    assert outcome.fault is None
+@pytest.mark.parametrize("name", ["layered-clay", "thin-crust"])
+def test_a_plate_that_sinks_through_layers_is_collapse_and_soon_found(name):
+    source = ROOT / "benchmarks" / "robustness" / f"{name}.toml"
+    summary = stopped(source, **{"mesh.coarseness": 3}).summary
+    assert summary["stop"]["kind"] == "collapse"
+    assert summary["iterations"] < 600
 
 
 def test_creep_rupture_under_a_steady_load_is_collapse():
