@@ -1,12 +1,13 @@
 """Columns of a run's history, as functions of time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from clayfem.core.arrays import Floats
+from clayfem.postprocess.files.record import Match
 
 # Times that differ by this share, or less, are one.
 ROUND_OFF = 1e-11
@@ -19,6 +20,7 @@ class HistoryCurves:
     columns: dict[str, Floats]
     corners: list[int]  # the rows that end a ramp or a stage
     stage_ends: dict[str, int]  # the last row of each stage
+    matches: dict[str, Match] = field(default_factory=dict)  # of the job's records
 
     def at(self, column: str, times: ArrayLike) -> Floats:
         """The values between steps. At the time of an instant stage, the value before it."""

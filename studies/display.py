@@ -24,7 +24,7 @@ class Display:
         if column == TIME:
             return self.time(self._bands[TIME].max(initial=0.0))
         if unit_of(column) == "m":
-            largest = np.abs(self._bands[f"{column}.high"]).max(initial=0.0)
+            largest = np.abs(self._bands.get(f"{column}.high", [])).max(initial=0.0)
             return self._chosen.get("settlement") or length_scale(largest)
         unit = unit_of(column)
         return self._chosen.get("stress", KILOPASCAL) if unit == "kPa" else Scale(unit, 1.0)

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any
 
-from clayfem.core.dates import time_of
 from clayfem.core.errors import InputError, blamed_on
 from clayfem.core.parameters import ParameterError, known_as
 from clayfem.inputs.limits import MAX_STUDY_PARAMETERS
 from clayfem.inputs.schema.files import RunFile
 from clayfem.inputs.schema.studies import Spread
+from clayfem.inputs.schema.times import amount_in, time_in
 from clayfem.inputs.tabular.dates import as_date
 from clayfem.inputs.text.document import Document, read_document
 from clayfem.inputs.text.units import convert
@@ -81,30 +81,9 @@ class Distribution:
         return float(f"{math.exp(place) if self.is_log else place:.12g}")
 
 
-def time_in(given: float | str | date, start: datetime | None, key: str) -> float:
-    """A time from the start, which may be given as a date."""
-    try:
-        time = time_of(day, start) if (day := as_date(given)) else None
-    except ValueError as error:
-        raise ParameterError(key, str(error)) from None
-    return amount_in(given, "s", key) if time is None else time
-
-
 def varies_timing(keys: Iterable[str]) -> bool:
     """Whether these inputs can change when the run ends."""
     return any(re.search(r"duration$|^stage\..*\.end$|^start$", key.lower()) for key in keys)
-
-
-def amount_in(given: float | str | date, unit: str, key: str) -> float:
-    if isinstance(given, date):
-        raise ParameterError(key, f"{given} is a date, and this input is none. Give an amount.")
-    try:
-        value = convert(given, unit) if isinstance(given, str) else float(given)
-    except ValueError as error:
-        raise ParameterError(key, str(error)) from None
-    if not math.isfinite(value):
-        raise ParameterError(key, f"{given} is not a finite number. Give one.")
-    return value
 
 
 def find_variables(document: Document, keys: list[str], table: str) -> list[Variable]:

@@ -18,10 +18,11 @@ from clayfem.postprocess.files.field_files import FieldFiles
 from clayfem.postprocess.files.folder import UNFINISHED, OutputFolder
 from clayfem.postprocess.files.record import RECORD, RunRecord, Setup
 from clayfem.postprocess.frames import Frame
+from clayfem.postprocess.gauges.comparison import compare, compare_match
+from clayfem.postprocess.gauges.matching import Matching
 from clayfem.postprocess.hand_check.comparison import after_run, hand_warnings
 from clayfem.postprocess.hand_check.tables import HAND_CHECK, hand_summary, sublayers_csv
 from clayfem.postprocess.quantities.answers import Answers
-from clayfem.postprocess.quantities.comparison import compare
 from clayfem.postprocess.quantities.fields import Fields, FrameChoice
 from clayfem.postprocess.quantities.history import History, Rows
 from clayfem.postprocess.quantities.late_loads import late_loads
@@ -51,6 +52,7 @@ class Recording:
         self._analysis = Analysis(discretization)
         self._history, self._fields = History(discretization), Fields(discretization)
         self._observer, self._answers = Observer(discretization, setup), Answers(discretization)
+        self._matching = Matching(discretization, {one.name: one.place for one in setup.untimed})
         self._choice = FrameChoice(discretization) if keeps_fields else None
         self._files = FieldFiles(folder) if folder else None
         self._rows = Rows(discretization.problem.start)
@@ -67,6 +69,7 @@ class Recording:
         self._rows.restore(checkpoint["history"], self._history.row(self._state))
         self._observer.restore(checkpoint["observer"])
         self._answers.restore(checkpoint["answers"], self._state)
+        self._matching.restore(checkpoint.get("surveys", {}), self._state)
         if self._choice:
             self._choice.restore(checkpoint["frame_choice"])
 
@@ -103,6 +106,7 @@ class Recording:
         self._rows.append(row)
         self._observer.add(len(self._rows) - 1, state)
         self._answers.add(state)
+        self._matching.add(state)
         self._state, self._is_framed = state, False
         if self._folder:
             append_row(self._folder.claim(HISTORY), row)
@@ -140,6 +144,7 @@ class Recording:
             "frame_choice": self._choice and self._choice.save(),
             "observer": self._observer.save(),
             "answers": self._answers.save(),
+            "surveys": self._matching.save(),
             "wall_s": began - self._started,
         }
         with self._folder.writing(CHECKPOINT) as path:
@@ -157,10 +162,13 @@ class Recording:
             self._rows.append(self._history.row(self._state))
         history = self._rows.columns()
         check = after_run(self._discretization, self._state, history, ended=not stop)
-        record = self._store(self._observer.record(self._state, self._answers.curve(), check))
+        matches = self._matching.matches(history, self._analysis.progress.stage)
+        record = self._observer.record(self._state, self._answers.curve(), check)
+        record = self._store(record.model_copy(update={"matches": matches}))
         if self._folder and (check.sublayers or HAND_CHECK in self._folder.names):
             self._folder.write_text(HAND_CHECK, sublayers_csv(check))
         comparisons = [compare(history, readings) for readings in self._setup.measured]
+        comparisons += [compare_match(one, matches[one.name]) for one in self._setup.untimed]
         summary = self._summarize(
             stop and stop.text(),
             [

@@ -1,12 +1,14 @@
 """What a run's record keeps of the input file."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from clayfem.api.description import describe
 from clayfem.api.parameters import material_parameters
 from clayfem.inputs.build.case import Case
+from clayfem.inputs.gauges.series import GaugeSeries
 from clayfem.inputs.schema.materials import Material
-from clayfem.postprocess.files.record import GaugeReadings, Listed, Setup
+from clayfem.postprocess.files.record import GaugeReadings, Listed, Setup, UntimedReadings
 from clayfem.postprocess.scales import Scale, rounded
 
 _HEADINGS = {
@@ -24,17 +26,26 @@ def setup_of(case: Case) -> Setup:
         tables=list(_tables(case)),
         units={kind: Scale(*chosen) for kind, chosen in file.output.units.sizes().items()},
         measured=[
-            GaugeReadings(
-                name=gauge.name,
-                column=gauge.column,
-                times=gauge.times.tolist(),
-                values=gauge.values.tolist(),
-                from_first=gauge.from_first,
-                accuracy=gauge.accuracy,
-            )
+            GaugeReadings(times=gauge.times.tolist(), **_readings(gauge))
             for gauge in case.measurements
+            if not gauge.place
+        ],
+        untimed=[
+            UntimedReadings(place=gauge.place, **_readings(gauge))
+            for gauge in case.measurements
+            if gauge.place
         ],
     )
+
+
+def _readings(gauge: GaugeSeries) -> dict[str, Any]:
+    return {
+        "name": gauge.name,
+        "column": gauge.column,
+        "values": gauge.values.tolist(),
+        "from_first": gauge.from_first,
+        "accuracy": gauge.accuracy,
+    }
 
 
 def _tables(case: Case) -> Iterator[Listed]:

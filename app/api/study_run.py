@@ -13,6 +13,7 @@ from clayfem.core.errors import InputError
 from clayfem.fem.analysis import Analysis
 from clayfem.fem.checks.stop import CannotContinueError
 from clayfem.models import LAWS
+from clayfem.postprocess.gauges.matching import Matching
 from clayfem.postprocess.quantities.history import History
 from clayfem.studies.curves import HistoryCurves
 from clayfem.studies.runners.job import FINAL_STAGE, Job, installed_version, unpacked
@@ -46,9 +47,12 @@ def _analyse(job: Job, task: Task) -> Outcome:
     discretization, stages = case.discretization, case.problem.stages
     analysis, history = Analysis(discretization, plan=task.plan), History(discretization)
     rows, corners, last_rows, loadings = list[list[Any]](), list[int](), [0] * len(stages), {}
+    matching, stage_names = Matching(discretization, job.records), []
     try:
         for state in analysis.states():
             row = history.row(state)
+            matching.add(state)
+            stage_names.append(row["stage"])
             if not state.is_steady:
                 loadings[rows[corners[-1]][0]] = state.time
             if state.ends_interval:
@@ -56,16 +60,19 @@ def _analyse(job: Job, task: Task) -> Outcome:
             last_rows[state.stage] = len(rows)
             rows.append([state.time, *(row[name] for name in job.columns)])
             # The second step beyond the time is needed to interpolate up to it.
-            if len(rows) > 1 and rows[-2][0] > task.until:
+            if len(rows) > 1 and rows[-2][0] > task.until and state.stage >= matching.stages_needed:
                 break
     except CannotContinueError as error:
         reason = stop_of(analysis, error.cause).text()
         return Outcome(None, "stopped", reason, wall_s=time.perf_counter() - started)
     # A stage whose condition holds at once has no row of its own.
     stage_ends = dict(zip((one.name for one in stages), accumulate(last_rows, max), strict=True))
-    times, *columns = np.array(rows).T
+    times, *values = np.array(rows).T
+    columns = dict(zip(job.columns, values, strict=True))
+    table = columns | {"time_s": times, "stage": np.array(stage_names)}
+    matches = matching.matches(table, analysis.progress.stage)
     return Outcome(
-        HistoryCurves(times, dict(zip(job.columns, columns, strict=True)), corners, stage_ends),
+        HistoryCurves(times, columns, corners, stage_ends, matches),
         warnings=[
             # The user did not write that stage, and can mend nothing in it.
             *(text for text in case.warnings if not text.startswith(f"stage.{FINAL_STAGE}")),

@@ -22,13 +22,13 @@ from clayfem.inputs.build.layers import Layers, check_materials
 from clayfem.inputs.build.stages import with_stages
 from clayfem.inputs.build.timing import Timeline
 from clayfem.inputs.build.unit_slips import unit_slips
+from clayfem.inputs.gauges.series import GaugeSeries, read_measurements
 from clayfem.inputs.generator.mesher import check_same_fills, generate_mesh
 from clayfem.inputs.generator.section import CrossSection
 from clayfem.inputs.limits import check_element_count
 from clayfem.inputs.mesh.objects import named_meshes
 from clayfem.inputs.mesh.reader import mesh_named_by
 from clayfem.inputs.schema.files import RunFile, validate
-from clayfem.inputs.tabular.measured import GaugeSeries, read_measurements
 from clayfem.inputs.text.document import Document, Source, read_document
 
 
@@ -62,10 +62,6 @@ def read_case(
         check_materials(file)
         if earlier:
             earlier.check_file(file)
-        places = {kind: [one.name for one in getattr(file, kind)] for kind in ("probe", "load")}
-        measurements = read_measurements(
-            file.measured, document, places, file.water.unit_weight, file.start
-        )
         layers = Layers(file, _mesh(file, document, earlier))
         conditions = Conditions(file, layers.mesh)
         problem = Problem(
@@ -91,6 +87,7 @@ def read_case(
         problem = with_geotextiles(with_stages(problem, file, timeline, layers.named), file)
         if earlier:
             earlier.check_load_tables(problem)
+        measurements = read_measurements(file.measured, document, problem)
         discretization = discretize(problem)
     doubts = (*unit_slips(file, problem, document.data), *cautions(discretization))
     doubts += (*geotextile_cautions(problem, file),)

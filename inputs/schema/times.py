@@ -1,14 +1,17 @@
 """The kinds of value that take a date."""
 
+import math
 import re
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated, Any
 
 from pydantic import PlainValidator, ValidationInfo, WrapValidator
 
 from clayfem.core.dates import time_of
+from clayfem.core.parameters import ParameterError
 from clayfem.inputs.schema.key_types import Duration
 from clayfem.inputs.tabular.dates import as_date
+from clayfem.inputs.text.units import convert
 
 
 class FromStart(float):
@@ -45,6 +48,27 @@ def _instant(value: object, as_time: Any, info: ValidationInfo) -> Any:
 
 def _time_or_date(value: object, as_time: Any) -> Any:
     return as_date(value) or as_time(value)
+
+
+def time_in(given: float | str | date, start: datetime | None, key: str) -> float:
+    """A time from the start, which may be given as a date."""
+    try:
+        time = time_of(day, start) if (day := as_date(given)) else None
+    except ValueError as error:
+        raise ParameterError(key, str(error)) from None
+    return amount_in(given, "s", key) if time is None else time
+
+
+def amount_in(given: float | str | date, unit: str, key: str) -> float:
+    if isinstance(given, date):
+        raise ParameterError(key, f"{given} is a date, and this input is none. Give an amount.")
+    try:
+        value = convert(given, unit) if isinstance(given, str) else float(given)
+    except ValueError as error:
+        raise ParameterError(key, str(error)) from None
+    if not math.isfinite(value):
+        raise ParameterError(key, f"{given} is not a finite number. Give one.")
+    return value
 
 
 Start = Annotated[datetime, PlainValidator(_start), _OrDate()]

@@ -54,6 +54,11 @@ class DataColumn:
         filled = [text for text in self.cells[:1000] if not cell.is_gap(text)]
         return not self.is_dates and 2 * sum(map(cell.is_value, filled)) > len(filled)
 
+    @property
+    def cell_unit(self) -> str | None:
+        """The first unit that a cell carries itself."""
+        return next(filter(None, self._parsed[1]), None)
+
     def numbers(self) -> Floats:
         """The numbers as they are written."""
         return self._parsed[0].copy()

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from clayfem.core.arrays import Floats
+from clayfem.core.gauges import LoadAxis, SurveyLine
 from clayfem.postprocess.scales import Scale
 
 RECORD = "record.json"
@@ -24,15 +25,36 @@ class _Part(BaseModel):
     )
 
 
-class GaugeReadings(_Part):
+class Readings(_Part):
     """A gauge's readings, in the unit and with the sign of a column of the history."""
 
     name: str
     column: str
-    times: list[float]
     values: list[float]
     from_first: bool = False  # they are changes since the first reading
     accuracy: float | None = None
+
+
+class GaugeReadings(Readings):
+    times: list[float]
+
+
+class UntimedReadings(Readings):
+    place: LoadAxis | SurveyLine
+
+
+class Match(_Part):
+    """What a run has at each reading of a loading test or a line."""
+
+    computed: list[float]  # the nearest, for a reading that is not compared; NaN if there is none
+    compared: list[bool]
+    times: list[float]
+    warnings: list[str]
+    # Of a loading test:
+    branches: list[int] = []  # that of each reading, from 0
+    senses: list[int] = []  # of each branch: 1 for loading
+    in_holds: int = 0  # readings that are left out, since the load stood still
+    curve: list[Point] = []  # what they are held against and the gauge's value, at each step
 
 
 class Listed(_Part):
@@ -53,6 +75,7 @@ class Setup(_Part):
     tables: list[Listed] = []
     units: dict[str, Scale] = {}
     measured: list[GaugeReadings] = []
+    untimed: list[UntimedReadings] = []
     start: datetime | None = None
 
 
@@ -209,3 +232,4 @@ class RunRecord(_Part):
     contacts: dict[str, Contact] = {}
     structures: list[StructureProfiles] = []
     hand_check: HandCheck | None = None
+    matches: dict[str, Match] = {}  # of `setup.untimed`

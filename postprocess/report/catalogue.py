@@ -13,6 +13,7 @@ from clayfem.postprocess.report.contour_figure import contour_figure
 from clayfem.postprocess.report.contours import QUANTITIES, Contours
 from clayfem.postprocess.report.drawing import initial_stress_chart, model_chart, stage_charts
 from clayfem.postprocess.report.profiles import moments, profile_charts
+from clayfem.postprocess.report.record_charts import record_charts
 from clayfem.postprocess.report.stress_paths import stress_path_charts
 from clayfem.postprocess.report.structures import structure_charts
 from clayfem.postprocess.report.time_charts import load_settlement, time_charts, time_scales
@@ -76,7 +77,7 @@ def _charts(run: RunView, times: Sequence[float]) -> dict[str, Chart]:
             charts[f"{name}-{scale}"] = replace(chart, wide=False, height=0.68)
     shown = moments(run, times)
     profiles = profile_charts(run, shown) | structure_charts(run, shown)
-    return charts | profiles | load_settlement(run) | stress_path_charts(run)
+    return charts | profiles | load_settlement(run) | record_charts(run) | stress_path_charts(run)
 
 
 def _overlaid_charts(runs: overlay.Runs, times: Sequence[float]) -> dict[str, Chart]:
@@ -85,4 +86,5 @@ def _overlaid_charts(runs: overlay.Runs, times: Sequence[float]) -> dict[str, Ch
         for scale in sorted(time_scales([*runs.values()]))
         for name, chart in overlay.overlaid_in_time(runs, scale).items()
     }
+    charts |= overlay.overlaid_records(runs)
     return charts | overlay.overlaid_profiles(runs, times) | overlay.overlaid_paths(runs)

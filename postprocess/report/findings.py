@@ -106,27 +106,35 @@ def gauge_rows(run: RunView) -> list[list[Cell]]:
     rows: list[list[Cell]] = []
     for name, found in run.summary.get("measured", {}).items():
         scale = run.units.of_column(found["column"])
-        amounts = ("rms_error", "bias", "last_computed", "last_measured")
-        ratio = found.get("computed_over_measured")
-        rows.append(
-            [
-                name,
-                found["column"].rpartition("_")[0].replace("_", " "),
-                f"{found['compared']} of {found['readings']}",
-                *(scale.text(found[key]) if key in found else "" for key in amounts),
-                "" if ratio is None else rounded(ratio),
+        which = "last" if "last_computed" in found else "largest"
+        amounts = ("rms_error", "bias", f"{which}_computed", f"{which}_measured")
+        parts = [(name, found["column"].rpartition("_")[0].replace("_", " "), found)]
+        if len(branches := found.get("branches", ())) > 1:
+            parts += [
+                (f"{name}, branch {n}", one["kind"], one) for n, one in enumerate(branches, 1)
             ]
-        )
+        for label, reads, own in parts:
+            ratio = own.get("computed_over_measured")
+            rows.append(
+                [
+                    label,
+                    reads,
+                    f"{own['compared']} of {own['readings']}",
+                    *(scale.text(own[key]) if key in own else "" for key in amounts),
+                    "" if ratio is None else rounded(ratio),
+                ]
+            )
     return rows
 
 
 GAUGE_HEADER = (
     *("Gauge", "Reads", "Readings compared", "RMS error", "Bias"),
-    *("Last computed", "Last measured", "Computed / measured"),
+    *("Computed", "Measured", "Computed / measured"),
 )
 GAUGE_CAPTION = (
-    "Errors are computed minus measured, at the readings that fall within the run. A gauge that "
-    "counts from its first reading is drawn from the computed value at that time."
+    "Errors are computed minus measured, at the readings that fall within the run. The last "
+    "three columns are at the last of them, or at the largest of a loading test or a line. A gauge "
+    "that counts from its first reading is drawn from the computed value at that time."
 )
 
 

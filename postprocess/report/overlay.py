@@ -7,10 +7,10 @@ import numpy as np
 
 from clayfem.postprocess.charts.chart import Chart, Line, Mark
 from clayfem.postprocess.page import Block, HtmlTable, Page, Section, Tabs
-from clayfem.postprocess.quantities.comparison import compare
 from clayfem.postprocess.report import findings
 from clayfem.postprocess.report import time_charts as in_time
 from clayfem.postprocess.report.profiles import moments, profile_charts
+from clayfem.postprocess.report.record_charts import COMPUTED, record_charts
 from clayfem.postprocess.report.run_page import SCALE_NAMES
 from clayfem.postprocess.report.stress_paths import stress_path_charts
 from clayfem.postprocess.report.view import RunView
@@ -36,7 +36,9 @@ def overlay_page(runs: Runs) -> Page:
         sections=[
             Section("Answers", [_answers(runs), *_differences(runs)]),
             Section("In time", [Tabs(views)]),
-            Section("Measurements", measured if gauges else []),
+            Section(
+                "Measurements", [*measured, *overlaid_records(runs).values()] if gauges else []
+            ),
             Section("Profiles", [*overlaid_profiles(runs).values()]),
             Section("Stress paths", [*overlaid_paths(runs).values()]),
         ],
@@ -54,7 +56,7 @@ def overlaid_in_time(runs: Runs, scale: in_time.TimeScale) -> dict[str, Chart]:
                 lines.setdefault((quantity, place), []).append(replace(line, colour=colour))
         for readings in run.record.setup.measured if axis.unit else ():
             place, _, quantity = readings.column.rpartition(".")
-            marks = in_time.gauge_marks(run, compare(run.history, readings))
+            marks = in_time.gauge_marks(run, readings)
             gauges.setdefault((quantity, place), {}).setdefault(readings.name, marks)
     charts, first, order = {}, next(iter(runs.values())), list(in_time.QUANTITIES)
     for quantity, place in sorted(lines, key=lambda key: order.index(key[0])):
@@ -76,6 +78,15 @@ def overlaid_profiles(runs: Runs, times: Sequence[float] = ()) -> dict[str, Char
         return kept | in_time.load_settlement(run)
 
     return _merged(runs, charts_of, lambda line: line.name != "at rest")
+
+
+def overlaid_records(runs: Runs) -> dict[str, Chart]:
+    """With the readings of the first run that has them."""
+    charts = _merged(runs, record_charts, lambda line: line.name == COMPUTED)
+    own = {key: one for run in [*runs.values()][::-1] for key, one in record_charts(run).items()}
+    return {
+        key: replace(one, marks=[*own[key].marks[1:], *one.marks]) for key, one in charts.items()
+    }
 
 
 def overlaid_paths(runs: Runs) -> dict[str, Chart]:

@@ -6,6 +6,7 @@ from clayfem.postprocess.report.contour_html import SCRIPT, contour_block
 from clayfem.postprocess.report.drawing import initial_stress_chart, model_chart, stage_charts
 from clayfem.postprocess.report.hand_section import hand_answers, hand_blocks
 from clayfem.postprocess.report.profiles import moments, profile_charts
+from clayfem.postprocess.report.record_charts import record_charts
 from clayfem.postprocess.report.specification import slope_answers, to_come_blocks
 from clayfem.postprocess.report.stress_paths import stress_path_charts
 from clayfem.postprocess.report.structures import structure_answers, structure_charts
@@ -19,6 +20,7 @@ _NO_FIELDS = "This run kept no fields, so it has no profiles or contours. Set ou
 def run_page(run: RunView) -> Page:
     setup = run.record.setup
     answers, gauges = findings.answers(run), findings.gauge_rows(run)
+    table = HtmlTable("", findings.GAUGE_HEADER, gauges, caption=findings.GAUGE_CAPTION)
     shown = moments(run)
     profiles: list[Block] = [*profile_charts(run, shown).values()] or [_NO_FIELDS]
     geometry = "Axisymmetric" if run.ground.axisymmetric else "Plane-strain"
@@ -44,8 +46,7 @@ def run_page(run: RunView) -> Page:
             Section("In time", [*_in_time(run), *to_come_blocks(run)]),
             Section(
                 "Measurements",
-                [HtmlTable("", findings.GAUGE_HEADER, gauges, caption=findings.GAUGE_CAPTION)]
-                * bool(gauges),
+                [table, *record_charts(run).values()] if gauges else [],
             ),
             Section("Profiles", [*profiles, *load_settlement(run).values()]),
             Section("Structures", [*structure_charts(run, shown).values()]),

@@ -9,7 +9,8 @@ import numpy as np
 from clayfem.core.arrays import Floats
 from clayfem.postprocess.charts.chart import GREY, INK, Axis, Chart, Line, Mark, Rule
 from clayfem.postprocess.charts.time_axis import elapsed_axis
-from clayfem.postprocess.quantities.comparison import GaugeComparison, compare
+from clayfem.postprocess.files.record import GaugeReadings
+from clayfem.postprocess.gauges.comparison import compare
 from clayfem.postprocess.report.stages import applied_pressures
 from clayfem.postprocess.report.view import RunView, thinned
 from clayfem.postprocess.scales import day_text
@@ -79,7 +80,6 @@ def curves(run: RunView, quantity: str) -> dict[str, Floats]:
 
 
 def time_charts(run: RunView, scale: TimeScale) -> dict[str, Chart]:
-    comparisons = [compare(run.history, readings) for readings in run.record.setup.measured]
     places, axis = list(curves(run, SETTLEMENT) | curves(run, LOAD)), time_axis([run], scale)
     places += run.ground.geotextiles
     charts = {}
@@ -90,9 +90,9 @@ def time_charts(run: RunView, scale: TimeScale) -> dict[str, Chart]:
             name = place_name(run, place, quantity)
             marks.append(replace(time_line(run, name, values, quantity, axis), colour=colour))
             marks += [
-                replace(gauge_marks(run, comparison), colour=colour)
-                for comparison in comparisons
-                if comparison.readings.column == f"{place}.{quantity}" and run.times[-1] > 0
+                replace(gauge_marks(run, readings), colour=colour)
+                for readings in run.record.setup.measured
+                if readings.column == f"{place}.{quantity}" and run.times[-1] > 0
             ]
         charts[QUANTITIES[quantity][0]] = time_chart(run, quantity, axis, marks)
     return charts
@@ -128,12 +128,10 @@ def time_line(run: RunView, name: str, values: Floats, quantity: str, axis: Axis
     return Line(name, along[kept], values[kept] / run.units.of_column(quantity).size, notes=notes)
 
 
-def gauge_marks(run: RunView, comparison: GaugeComparison) -> Line:
-    readings = comparison.readings
+def gauge_marks(run: RunView, readings: GaugeReadings) -> Line:
     times = np.array(readings.times) / run.units.time.size
-    values = (readings.values + np.array(comparison.datum)) / run.units.of_column(
-        readings.column
-    ).size
+    datum = compare(run.history, readings).datum
+    values = (np.array(readings.values) + datum) / run.units.of_column(readings.column).size
     kept = thinned(times, values)
     name = f"{readings.name}, measured"
     start = run.record.setup.start

@@ -7,11 +7,13 @@ from datetime import datetime
 import numpy as np
 
 from clayfem.core.arrays import Floats, Mask
+from clayfem.core.gauges import SurveyLine
 from clayfem.core.parameters import ParameterError
 from clayfem.inputs.build.case import Case
-from clayfem.inputs.tabular.measured import GaugeSeries
+from clayfem.inputs.gauges.series import GaugeSeries
+from clayfem.inputs.schema.times import amount_in, time_in
 from clayfem.studies.curves import ROUND_OFF, HistoryCurves
-from clayfem.studies.variables import Z_90, amount_in, time_in
+from clayfem.studies.variables import Z_90
 
 # Shares of a gauge's largest reading: the accuracy first assumed where none is given, the best
 # that its scatter can earn it, and the size below which a relative accuracy improves no further.
@@ -42,19 +44,31 @@ class Gauge:
     def peak(self) -> float:
         return float(np.abs(self.readings.values[self.fitted]).max(initial=0.0))
 
+    def computed(self, curves: HistoryCurves) -> Floats:
+        readings = self.readings
+        if readings.place:
+            return np.array(curves.matches[readings.name].computed)
+        return curves.at(readings.column, readings.times)
+
+    def matched(self, curves: HistoryCurves, cutoff: float) -> "Gauge":
+        """Only a run tells which readings of a loading test or a line count, and their times."""
+        if not (match := curves.matches.get(self.readings.name)):
+            return self
+        readings = replace(self.readings, times=np.array(match.times))
+        return _gauge(readings, np.array(match.compared), cutoff)
+
     def datum(self, curves: HistoryCurves) -> float:
         """What the readings count from. A first reading has its own error, so all set it."""
         if not self.readings.from_first:
             return 0.0
-        gaps = curves.at(self.readings.column, self.readings.times) - self.readings.values
+        gaps = self.computed(curves) - self.readings.values
         if not self.fitted.any():
             return float(gaps[0])
         return float(np.average(gaps[self.fitted], weights=self.accuracy[self.fitted] ** -2))
 
     def errors(self, curves: HistoryCurves) -> Floats:
         """Computed minus measured, for every reading."""
-        readings = self.readings
-        return curves.at(readings.column, readings.times) - self.datum(curves) - readings.values
+        return self.computed(curves) - self.datum(curves) - self.readings.values
 
     def residuals(self, curves: HistoryCurves) -> Floats:
         return (self.errors(curves) / (self.error_factor * self.accuracy))[self.fitted]
@@ -94,8 +108,8 @@ def gauges_of(case: Case, cutoff: float, parameter_count: int) -> list[Gauge]:
     if not case.measurements:
         raise ParameterError("measured", "missing. A fit needs readings: add a [[measured]].")
     end = case.problem.duration * (1 + ROUND_OFF)
-    gauges = [_gauge(readings, cutoff * (1 + ROUND_OFF), end) for readings in case.measurements]
-    count = sum(max(one.fitted.sum() - one.readings.from_first, 0) for one in gauges)
+    gauges = [_gauge(*_before_any_run(readings, end), cutoff) for readings in case.measurements]
+    count = fitted_count(gauges)
     if count <= parameter_count:
         raise ParameterError(
             "fit",
@@ -114,11 +128,23 @@ def gauges_of(case: Case, cutoff: float, parameter_count: int) -> list[Gauge]:
     return gauges
 
 
-def _gauge(readings: GaugeSeries, cutoff: float, end: float) -> Gauge:
-    times, sizes = readings.times, np.abs(readings.values)
+def fitted_count(gauges: list[Gauge]) -> int:
+    return sum(max(int(one.fitted.sum()) - one.readings.from_first, 0) for one in gauges)
+
+
+def _before_any_run(readings: GaugeSeries, end: float) -> tuple[GaugeSeries, Mask]:
+    """The readings with the times that are known, and which of them may be used."""
+    if place := readings.place:
+        time = place.at if isinstance(place, SurveyLine) and not isinstance(place.at, str) else 0.0
+        readings = replace(readings, times=np.full(len(readings.times), time))
     # Nothing has moved by the start, so a reading there tells only a gauge's zero.
-    usable = ((times > 0) | readings.from_first) & (times <= end)
-    fitted = usable & (times <= cutoff)
+    times = readings.times
+    return readings, ((times > 0) | readings.from_first | bool(place)) & (times <= end)
+
+
+def _gauge(readings: GaugeSeries, usable: Mask, cutoff: float) -> Gauge:
+    times, sizes = readings.times, np.abs(readings.values)
+    fitted = usable & (times <= cutoff * (1 + ROUND_OFF))
     peak = sizes[fitted].max(initial=0.0) or sizes.max() or 1.0
     accuracy = np.full(len(times), readings.accuracy or DEFAULT_ACCURACY * peak)
     if readings.relative_accuracy:
@@ -129,7 +155,8 @@ def _gauge(readings: GaugeSeries, cutoff: float, end: float) -> Gauge:
 def gauge_warnings(gauges: list[Gauge], end: float) -> Iterator[str]:
     for gauge in gauges:
         key = f"measured.{gauge.readings.name}"
-        if late := int((gauge.readings.times > end * (1 + ROUND_OFF)).sum()):
+        late = int((gauge.readings.times > end * (1 + ROUND_OFF)).sum())
+        if late and not gauge.readings.place:
             yield f"{key}: {late} readings are after the last stage, and unused. Lengthen it."
         if not gauge.fitted.any():
             yield f"{key}: none of its readings is fitted. Check its start and the cutoff."

@@ -10,6 +10,7 @@ from clayfem.core.arrays import Floats
 from clayfem.inputs.build.case import Case
 from clayfem.postprocess.charts.chart import INK, Axis, Chart, Line, Mark, Rule
 from clayfem.postprocess.page import Answer, Block, HtmlTable, Listing, Page, Section, Tabs
+from clayfem.postprocess.report.record_charts import Overlay
 from clayfem.postprocess.scales import day_text, moment_text, rounded
 from clayfem.studies.display import Display, on_log_time, percent, range_text
 from clayfem.studies.fit.gauges import Gauge
@@ -143,7 +144,8 @@ class FitReport:
 
     def _forecast(self) -> Iterator[Block]:
         column, figures, times = self._fitted.forecast.column, self._figures, self._bands["time_s"]
-        gauges = [gauge for gauge in self._fitted.gauges if gauge.readings.column == column]
+        timed = (gauge for gauge in self._fitted.gauges if not gauge.readings.place)
+        gauges = [gauge for gauge in timed if gauge.readings.column == column]
         # The chart ends soon after the curve has levelled off.
         curve = self._bands[column]
         moving = times[np.abs(curve - curve[-1]) > 0.01 * np.abs(curve).max()]
@@ -197,6 +199,12 @@ class FitReport:
         return marks
 
     def _gauge_chart(self, gauge: Gauge) -> Chart:
+        readings, best = gauge.readings, self._fitted.forecast.best
+        if readings.place:
+            values, match = readings.values + gauge.datum(best), best.matches[readings.name]
+            return Overlay(
+                readings.name, readings.place, values, match, self._display.scale
+            ).chart()
         column, last = gauge.readings.column, float(self._bands["time_s"][-1])
         end = min(1.05 * self._last_time(gauge), last) or last
         marks = self._reading_marks([gauge], end)

@@ -7,6 +7,7 @@ from typing import Any
 
 from clayfem.core.arrays import Floats
 from clayfem.core.errors import blamed_on
+from clayfem.core.gauges import LoadAxis, SurveyLine
 from clayfem.core.parameters import ParameterError, known_as, suggestion
 from clayfem.inputs.build.case import Case
 from clayfem.postprocess.results import summary_head
@@ -17,9 +18,10 @@ from clayfem.studies.fit.gauges import Gauge, cutoff_time, gauge_warnings, gauge
 from clayfem.studies.fit.model_error import error_limits
 from clayfem.studies.fit.observational import ObservationalFit
 from clayfem.studies.fit.parameters import Parameters
+from clayfem.studies.fit.records import matched_search, record_warnings, with_records
 from clayfem.studies.fit.search import MAX_REMAINING_REDUCTION, FitFailedError, Search
 from clayfem.studies.fit.uncertainty import Uncertainty, parameter_rows, product_text
-from clayfem.studies.runners.job import history_columns, job_of
+from clayfem.studies.runners.job import history_columns
 from clayfem.studies.runners.tasks import Outcome, Runner, ShowProgress, Task
 from clayfem.studies.variables import varies_timing
 
@@ -50,13 +52,19 @@ class Fit:
             self.cutoff = cutoff_time(case, table.cutoff)
             self.gauges = gauges_of(case, self.cutoff, len(self.parameters))
             self._column = _forecast_column(case, table.forecast)
-        self.job = job_of(case, [self._column, *(one.column for one in case.measurements)])
+        self.job = with_records(case, self._column)
+        places = self.job.records.values()
+        # A loading test is over, and has no future to tell unless one is asked for.
+        is_asked = table.model_fields_set & {"forecast", "target_settlement", "target_degree"}
+        is_test = any(isinstance(place, LoadAxis) for place in places)
+        self._forecasts = bool(self._column and (is_asked or not is_test))
         # The fit adds a drained stage of its own, after the time that consolidation takes.
         last = case.file.stage[-1]
         if (
             last.drained
             and not last.duration
             and last.model_fields_set <= {"name", "drained", "duration"}
+            and not any(case.problem.stages[-1].name in place.stages for place in places)
         ):
             self.job.tables["stage"] = self.job.tables["stage"][:-1]
         self._waiting = [stage.name for stage in case.problem.stages if stage.until]
@@ -65,19 +73,19 @@ class Fit:
 
     def run(self, runner: Runner, progress: ShowProgress) -> Fitted:
         """Raises FitFailedError."""
-        search = Search(self.parameters, self.gauges, runner, progress)
-        search.find()
+        search = matched_search(self.parameters, self.gauges, self.cutoff, runner, progress)
         reason = None
         if search.remaining_reduction() > MAX_REMAINING_REDUCTION:
             cause = f" A trial gave no result: {search.last_failure}" if search.last_failure else ""
             reason = f"short of the best fit. Try another start, or fewer parameters.{cause}"
         search.share_done, search.activity = 0.3, "finding the band"
-        template, best = self._long_run(search)
+        template, best = self._long_run(search) if self._forecasts else (Task({}), Outcome(None))
         is_whole = best.curves is not None
-        if not is_whole:
+        if self._forecasts and not is_whole:
             reason = (
                 f"before the forecast's end: with the fitted values, the run ends {best.reason}"
             )
+        if not is_whole:
             template = search.short_run
             best = search.run([search.point], replace(template, keeps_plan=True))[0]
         template = replace(template, plan=best.plan)
@@ -89,10 +97,11 @@ class Fit:
             )
         uncertainty = Uncertainty(search, curves, template)
         limits = [limit.curves for limit in uncertainty.limits]
+        timed = [gauge for gauge in search.gauges if not gauge.readings.place]
         if self.table.model_error:
-            limits += error_limits(curves, limits, search.gauges, search.until)
+            limits += error_limits(curves, limits, timed, search.until)
         forecast = Forecast(self._column, curves, limits)
-        constructions = constructions_of(forecast, search.gauges, best.loadings)
+        constructions = constructions_of(forecast, timed if self._forecasts else [], best.loadings)
         summary: dict[str, Any] = summary_head(self.case.file.title, reason) | {
             "parameters": parameter_rows(
                 self.parameters, search.point, uncertainty, self._mesh_shift(search)
@@ -111,6 +120,7 @@ class Fit:
         summary["warnings"] = [
             *_parameter_warnings(summary),
             *gauge_warnings(search.gauges, self.case.problem.duration),
+            *record_warnings(self.case, curves),
             *kept_back_warnings(summary["measured"]),
             *uncertainty.warnings(),
             *(self._forecast_warnings(best, search.until) if is_whole else ()),
@@ -172,8 +182,9 @@ def _forecast_column(case: Case, name: str | None) -> str:
     ending = ".settlement_m"
     places = [one.removesuffix(ending) for one in history_columns(case) if one.endswith(ending)]
     if name is None:
-        gauged = (one.column for one in case.measurements if one.column.endswith(ending))
-        return next(gauged, places[0] + ending)
+        gauged = [one.column for one in case.measurements if not isinstance(one.place, SurveyLine)]
+        columns = [*gauged, *(place + ending for place in places)]
+        return next((column for column in columns if column.endswith(ending)), "")
     if (name := known_as(name, places)) not in places:
         raise ParameterError(
             "fit.forecast", f'no probe or load is named "{name}". {suggestion(name, places)}'

@@ -4,12 +4,13 @@ import re
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from clayfem.core.gauges import LoadAxis, SurveyLine
 from clayfem.inputs.build.case import Case
 from clayfem.inputs.limits import MAX_MESH_BYTES
 from clayfem.inputs.mesh.reader import mesh_copy
@@ -33,6 +34,8 @@ class Job:
     laws: dict[str, type[SoilLaw]]  # a user's own law travels with the job
     columns: tuple[str, ...]  # of the history, to be sent back
     version: str
+    # Loading tests and lines, by name, at whose readings the computed values are sent back.
+    records: dict[str, LoadAxis | SurveyLine] = field(default_factory=dict)
 
 
 @cache

@@ -9,11 +9,11 @@ from clayfem.core.errors import entry_key
 from clayfem.core.parameters import ParameterError, known_as, suggestion
 from clayfem.inputs.build.case import Case
 from clayfem.inputs.schema.studies import SweepResult
+from clayfem.inputs.schema.times import amount_in, time_in
 from clayfem.inputs.tabular.dates import as_date
 from clayfem.postprocess.scales import time_text, unit_of, unit_suffix
 from clayfem.studies.curves import ROUND_OFF, TIME, HistoryCurves
 from clayfem.studies.runners.job import history_columns
-from clayfem.studies.variables import amount_in, time_in
 
 
 @dataclass(frozen=True)
