@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from clayfem.api.analysis import run
     from clayfem.api.convergence import converge
+    from clayfem.api.design import design
     from clayfem.api.element_test import element
     from clayfem.api.outcome import AnalysisStoppedError
     from clayfem.api.pictures import cutaway, figures, read_results, report
@@ -37,6 +38,7 @@ __all__ = [
     "Results",
     "converge",
     "cutaway",
+    "design",
     "element",
     "figures",
     "fit",
@@ -59,6 +61,7 @@ __all__ = [
 _HOMES = {
     "api.analysis": ["run"],
     "api.convergence": ["converge"],
+    "api.design": ["design"],
     "api.element_test": ["element"],
     "api.outcome": ["AnalysisStoppedError"],
     "api.pictures": ["cutaway", "figures", "read_results", "report"],

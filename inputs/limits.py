@@ -4,6 +4,7 @@ from clayfem.core.parameters import ParameterError
 
 MAX_ELEMENTS = 500_000
 MAX_LINE_POINTS = 1_000  # of a line or a polygon in a section
+MAX_DESIGN_RUNS = 100
 MAX_SURVEY_POINTS = 1_000  # of a measured line
 MAX_SUBLAYERS = 2_000  # of a shaken column
 MAX_SHAKINGS = 200  # sweeps and records, times the states that each shakes

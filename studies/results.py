@@ -1,4 +1,4 @@
-"""What a fit or a sweep gives back."""
+"""What a fit, a sweep or a design gives back."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,7 +10,7 @@ from clayfem.postprocess.results import Results
 
 
 class StudyResults(Results):
-    """What `fit` and `sweep` return. There are no fields.
+    """What `fit`, `sweep` and `design` return. There are no fields.
 
     Attributes:
         table: Each column of runs.csv or parameters.csv as an array, by its heading.

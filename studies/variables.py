@@ -19,7 +19,7 @@ from clayfem.inputs.text.units import convert
 
 # The 95th percentile of the standard normal distribution: 90 % lies within this of the mean.
 Z_90 = 1.6448536269514722
-STUDY_TABLES = ("fit", "sweep", "measured")
+STUDY_TABLES = ("fit", "sweep", "design", "measured")
 _INSTANTS = re.compile(r"\.(end|installed|times\.\d+)$", re.IGNORECASE)  # count from the start
 _MARK = "\N{WHITE QUESTION MARK ORNAMENT}"
 

@@ -114,12 +114,12 @@ def fit(
     return results
 
 
-def _quietly(share: float, label: str) -> None:
+def quietly(share: float, label: str) -> None:
     pass
 
 
 def sweep_case(
-    case: Case, output: Output, workers: Workers, progress: ShowProgress = _quietly
+    case: Case, output: Output, workers: Workers, progress: ShowProgress = quietly
 ) -> tuple[StudyResults, SweepReport]:
     study, as_run = Sweep(case), input_as_run(case)
     finished = {} if output is None else read_journal(Path(output), study.law_code)
@@ -153,8 +153,8 @@ def _finish_sweep(
     summary = study.summary(rows, reason)
     report = SweepReport(study, rows, bands, summary)
     if folder:
-        folder.write_text(RUNS, _csv(rows))
-        folder.write_text(BANDS, _csv(bands))
+        folder.write_text(RUNS, gapped_csv(rows))
+        folder.write_text(BANDS, gapped_csv(bands))
         if study.case.file.output.report:
             folder.write_text(REPORT, report.page().html())
         folder.write_summary(summary)
@@ -162,7 +162,7 @@ def _finish_sweep(
 
 
 def fit_case(
-    case: Case, output: Output, workers: Workers, progress: ShowProgress = _quietly
+    case: Case, output: Output, workers: Workers, progress: ShowProgress = quietly
 ) -> tuple[StudyResults, FitReport | None]:
     study, as_run = Fit(case), input_as_run(case)
     with (
@@ -190,8 +190,8 @@ def fit_case(
         if folder:
             text = _fitted_text(study, as_run[AS_RUN].decode("utf-8"), rows)
             folder.write_text(FITTED, text)
-            folder.write_text(PARAMETERS, _csv(table))
-            folder.write_text(FORECAST, _csv(bands))
+            folder.write_text(PARAMETERS, gapped_csv(table))
+            folder.write_text(FORECAST, gapped_csv(bands))
             if case.file.output.report:
                 folder.write_text(REPORT, report.page(text).html())
             folder.write_summary(fitted.summary)
@@ -218,7 +218,7 @@ def _write(folder: OutputFolder, files: dict[str, bytes]) -> None:
         folder.write_bytes(name, content)
 
 
-def _csv(columns: Mapping[str, Any]) -> str:
+def gapped_csv(columns: Mapping[str, Any]) -> str:
     """A value that is missing leaves its cell empty."""
     return columns_as_csv(
         {

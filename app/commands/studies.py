@@ -1,4 +1,4 @@
-"""`clayfem fit` and `clayfem sweep`."""
+"""`clayfem fit`, `clayfem sweep` and `clayfem design`."""
 
 from argparse import Namespace
 
@@ -10,6 +10,7 @@ def add_to(commands: shared.Commands) -> None:
     for name, job, execute in (
         ("fit", "fit inputs to monitoring readings, and forecast the settlement", _fit),
         ("sweep", "run a grid, a list or a sample of inputs", _sweep),
+        ("design", "find the value of one input that just meets the requirements", _design),
     ):
         parser = shared.add_command(commands, name, job, execute)
         shared.add_input_file(parser)
@@ -72,5 +73,24 @@ def _sweep(options: Namespace) -> None:
         f"{summary['completed_runs']} of {summary['runs']} runs completed{earlier}, in "
         f"{summary['wall_s']:.1f} s. Results are in {output}"
     )
+    warn(summary["warnings"])
+    completed(results)
+
+
+def _design(options: Namespace) -> None:
+    from clayfem.api.cases import prepare_case
+    from clayfem.api.design import design_case
+    from clayfem.api.outcome import completed
+    from clayfem.studies.runners.workers import Workers
+
+    output, workers = shared.output_of(options), Workers(options.workers, options.scheduler)
+    with compile_notice(), progress_bar() as show:
+        case = prepare_case(options.file, shared.overrides_of(options))
+        results, report = design_case(case, output, workers, show)
+    summary = results.summary
+    if answers := [[one.label, one.value, one.note] for one in report.answers()]:
+        print_table(answers)
+    earlier = f", {summary['resumed_runs']} of them earlier," if summary["resumed_runs"] else ""
+    print(f"{summary['runs']} runs{earlier} in {summary['wall_s']:.1f} s. Results are in {output}")
     warn(summary["warnings"])
     completed(results)

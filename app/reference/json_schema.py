@@ -30,7 +30,10 @@ def _kinds() -> list[_Kind]:
     soils = {name: (soil,) for name, soil in SOILS.items()}
     return [
         _Kind(
-            "An analysis", "`clayfem run`, `check`, `converge`, `fit` and `sweep`", RunFile, laws
+            "An analysis",
+            "`clayfem run`, `check`, `converge`, `fit`, `sweep` and `design`",
+            RunFile,
+            laws,
         ),
         _Kind("An element test", "`clayfem element`", ElementFile, laws),
         _Kind("A shaken column", "`clayfem shake`", ShakingFile, soils),

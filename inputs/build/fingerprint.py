@@ -12,7 +12,7 @@ from clayfem.inputs.schema.materials import Material
 
 # The keys that change no state. Times count only as far as the run has come.
 _FREE = (
-    "format", "title", "start", "measured", "fit", "sweep",
+    "format", "title", "start", "measured", "fit", "sweep", "design",
     "mesh.file", "solver.times", "output.times", "output.units", "output.checkpoint",
 )  # fmt: skip
 

@@ -11,7 +11,8 @@ from clayfem.core.errors import InputError
 from clayfem.core.parameters import suggestion
 
 # The table that tells which command a file is for.
-_COMMANDS = {"fit": "fit", "sweep": "sweep", "test": "element", "mesh": "run", "column": "shake"}
+_COMMANDS = {name: name for name in ("fit", "sweep", "design")}
+_COMMANDS |= {"test": "element", "mesh": "run", "column": "shake"}
 _READINGS = "lab-"
 _SITE, _SITE_TITLE = "site", "A synthetic site investigation in AGS4, to draft an input file from"
 

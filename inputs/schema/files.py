@@ -42,7 +42,7 @@ from clayfem.inputs.schema.measured import MeasuredTable
 from clayfem.inputs.schema.output_units import UnitsTable
 from clayfem.inputs.schema.spelling import with_known_names
 from clayfem.inputs.schema.stages import StageTable
-from clayfem.inputs.schema.studies import FitTable, SweepTable
+from clayfem.inputs.schema.studies import DesignTable, FitTable, SweepTable
 from clayfem.inputs.schema.times import Instant, Start
 from clayfem.inputs.text.units import convert
 from clayfem.models.element_test import Kind
@@ -144,6 +144,7 @@ class RunFile(InputFile):
     measured: list[MeasuredTable] = Field([], description="gauges to compare the results with")
     fit: FitTable | None = Field(None, description="what `clayfem fit` fits and forecasts")
     sweep: SweepTable | None = Field(None, description="the runs of `clayfem sweep`")
+    design: DesignTable | None = Field(None, description="what `clayfem design` is to find")
     solver: SolverTable = Field(
         default_factory=SolverTable.model_construct, description="the time steps"
     )

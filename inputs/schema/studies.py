@@ -1,4 +1,4 @@
-"""`[fit]` and `[sweep]`: the inputs that a study varies, and what it asks of the results."""
+"""`[fit]`, `[sweep]` and `[design]`: the inputs that a study varies, and what it asks of them."""
 
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
@@ -184,3 +184,34 @@ class SweepTable(InputTable):
             if not self.is_sample and entry.values is None and entry.count is None:
                 raise ParameterError(f"{key}.count", f"missing. Add it, or set {sampling}.")
         return self
+
+
+class RequireTable(InputTable):
+    of: Text = Field(description='a column of the history, such as "centre.settlement"')
+    at: AmountOrDate = Field("end", description="when it is taken, as in a sweep's result")
+    since: AmountOrDate | None = Field(
+        None, description="a time, a date, or a stage for its end; the change from then is taken"
+    )
+    at_least: AmountOrDate | None = Field(
+        None, description='the least that will do; "90 %" is that share of the final settlement'
+    )
+    at_most: AmountOrDate | None = Field(None, description="the most that will do, likewise")
+    name: Text | None = Field(None, description="its name in the table and in the report")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.at_least is None and self.at_most is None:
+            raise ValueError("it sets no limit. Give at_least or at_most.")
+        return self
+
+
+class DesignTable(InputTable):
+    vary: Text = Field(description="the input to find, by its key as --set writes it")
+    min: AmountOrDate = Field(description="the least value to try")
+    max: AmountOrDate = Field(description="the greatest value to try")
+    require: list[RequireTable] = Field(
+        min_length=1, description="the requirements, all of which must be met"
+    )
+    tolerance: Number = Field(
+        0.002, ge=1e-5, le=0.1, description="the share of itself to which the value is found"
+    )

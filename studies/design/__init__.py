@@ -1,0 +1,1 @@
+"""`clayfem design`: the value of one input at which the requirements are just met."""
