@@ -50,8 +50,9 @@ class Discretization:
         self.plates: dict[int, int] = {}  # the unknown of each rigid load
         for number, load in enumerate(problem.loads):
             forces, shares = integrate_load(mesh, load.sides, load.spans, problem.axisymmetric)
-            if load.rigid:
+            if load.is_plate:
                 forces[:, 0] = 0.0
+            if load.rigid:
                 self.plates[number] = int(dofs.of_node[mesh.sides[load.sides[0], 0], 1])
             self.unit_forces[number] = dofs.assemble_nodal(forces)
             self.settlement_weights[number] = dofs.assemble_nodal(np.outer(shares, [0, -1]))
@@ -60,6 +61,7 @@ class Discretization:
         self._domains: dict[frozenset[int], ActiveDomain] = {}
         self._references: list[Reference] = []
         self.initial, (self.permeability, self.decades_per_strain) = self._at_rest()
+        self.structures.suit(self.initial)
         self.geostatic = self.initial  # as the input gives it, before slopes are balanced
 
     @property

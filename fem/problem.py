@@ -81,12 +81,42 @@ class Layer:
         return (self.e0 or Profile((getattr(self.soil, "e0", None) or np.nan,))).at(r, z)
 
 
+class Slab(NamedTuple):
+    thickness: float
+    young: float
+    poisson: float
+    is_rough: bool
+
+
+@dataclass(frozen=True)
+class Pit:
+    """The ground that a buried footing replaces. The footing's sides are smooth and rigid."""
+
+    layers: frozenset[int]
+    walls: Ints  # the nodes beside the footing
+    is_centred: bool  # whether symmetry holds the footing in place, or else it can shift sideways
+    ends: Floats  # (2, 2): the middle of its base, and the point of the surface over that
+    overburden: float  # the total stress of that ground on the base, at rest
+
+    def uplift(self, water: Groundwater) -> float:
+        """The water's. Dug ground is taken to leave water behind, and a footing displaces it."""
+        base, surface = water.hydrostatic(self.ends)
+        return float(base - surface)
+
+
 @dataclass(frozen=True)
 class Load:
     name: str
     sides: Ints
     spans: Floats  # (sides, 2): the loaded part of each, within -1 to 1
     rigid: bool
+    area: float  # in plan, and per metre in plane strain; zero unless all of it presses down
+    slab: Slab | None = None  # of a raft
+    pit: Pit | None = None
+
+    @property
+    def is_plate(self) -> bool:
+        return self.rigid or self.slab is not None
 
 
 @dataclass(frozen=True)
@@ -245,6 +275,11 @@ class Problem:
     def is_dry(self) -> Mask:
         return self.per_element(lambda layer: layer.is_dry)
 
+    @cached_property
+    def footing_layers(self) -> frozenset[int]:
+        """Those that buried footings replace."""
+        return frozenset(layer for load in self.loads if load.pit for layer in load.pit.layers)
+
     @property
     def duration(self) -> float:
         """The longest that the run may take."""
@@ -276,6 +311,11 @@ class Problem:
         for stage in self.stages[:stages]:
             absent = absent - {*stage.place} | {*stage.remove}
         return frozenset(absent)
+
+    def first_loading(self, load: Load) -> int:
+        """The number of the first stage that names it; if none does, the number of stages."""
+        naming = (number for number, stage in enumerate(self.stages) if load.name in stage.targets)
+        return next(naming, len(self.stages))
 
     def present_elements(self, absent_layers: frozenset[int]) -> Mask:
         return ~np.isin(self.layer_of_element, list(absent_layers))

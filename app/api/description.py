@@ -9,11 +9,12 @@ from clayfem.api.parameters import material_parameters
 from clayfem.core.arrays import Floats
 from clayfem.core.polyline import Polyline
 from clayfem.fem.equations.drain_field import soil_resistance
-from clayfem.fem.problem import DrainSetting, Layer, LoadTarget, Problem, Stage, point_text
+from clayfem.fem.problem import DrainSetting, Layer, Load, Problem, Stage, point_text
 from clayfem.inputs.build.assumptions import assumptions, k0_at_rest
 from clayfem.inputs.build.boundaries import reach
 from clayfem.inputs.build.case import Case
 from clayfem.inputs.build.stress_history import layer_strengths
+from clayfem.inputs.schema.boundaries import LoadTable
 from clayfem.models.tensors import RADIAL, VERTICAL
 from clayfem.postprocess.scales import (
     KILOPASCAL,
@@ -43,7 +44,7 @@ def describe(case: Case) -> dict[str, Rows]:
         "Loads": [
             [
                 load.name,
-                f"{'rough' if table.rough else 'smooth'} plate" if load.rigid else "flexible",
+                _load_kind(problem, table, load),
                 reach(nodes[sides[load.sides]]),
             ]
             for table, load in zip(file.load, problem.loads, strict=True)
@@ -114,6 +115,21 @@ def _drains(problem: Problem) -> Iterator[list[str]]:
     for layer in problem.layers:
         if layer.drains_freely and not layer.is_fill:
             yield [layer.name, "free-draining ground", ""]
+
+
+def _load_kind(problem: Problem, table: LoadTable, load: Load) -> str:
+    text = f"{'rough' if table.rough else 'smooth'} plate" if load.is_plate else "flexible"
+    if slab := load.slab:
+        text = (
+            f"{text.replace('plate', 'raft')}, {length_text(slab.thickness)} thick, with young "
+            f"{slab.young / 1e6:g} GPa and poisson {slab.poisson:g}"
+        )
+    if load.pit:
+        overburden = KILOPASCAL.text(load.pit.overburden)
+        text += f", {length_text(table.depth)} deep, in the place of {overburden} of ground"
+    if slab and (first := problem.first_loading(load)) < len(problem.stages):
+        text += f', laid as "{problem.stages[first].name}" begins'
+    return text
 
 
 def _geotextiles(case: Case) -> Iterator[list[str]]:
@@ -207,15 +223,24 @@ def _timing(stage: Stage) -> str:
 
 
 def _changes(problem: Problem, stage: Stage) -> str:
-    def reached(target: LoadTarget) -> str:
+    def reached(name: str) -> str:
+        target, load = stage.targets[name], next(x for x in problem.loads if x.name == name)
         if target.is_settlement:
             return f"a settlement of {length_text(target.value)}"
+        if load.pit:
+            gross, net = (KILOPASCAL.text(target.value - x) for x in (0, load.pit.overburden))
+            force = f"{rounded(target.value * load.area)} kN" + "/m" * (not problem.axisymmetric)
+            return f"{force} ({gross} gross, {net} net)"
         return KILOPASCAL.text(target.value)
 
     targets = stage.targets.items()
-    ramped = [f"{name} to {reached(target)}" for name, target in targets if not target.table]
+    ramped = [f"{name} to {reached(name)}" for name, target in targets if not target.table]
     ramped += [f"{problem.layers[layer].name} placed" for layer in stage.place]
-    ramped += [f"{problem.layers[layer].name} removed" for layer in stage.remove]
+    ramped += [
+        f"{problem.layers[layer].name} removed"
+        for layer in stage.remove
+        if layer not in problem.footing_layers
+    ]
     ramped += [f"{name} at {_setting(new)}" for name, new in stage.drains.items() if new.is_open]
     for key, line in stage.heads.items():
         name = "the water table" if key is None else f"the head in {problem.layers[key].name}"
@@ -224,6 +249,6 @@ def _changes(problem: Problem, stage: Stage) -> str:
     if stage.ramp and None not in (stage.end, stage.earliest) and not stage.has_own_ramp:
         pace = "over the stage"
     changes = [f"{', '.join(ramped)} {pace}"] if ramped else []
-    changes += [f"{name} by a table, to {reached(one)}" for name, one in targets if one.table]
+    changes += [f"{name} by a table, to {reached(name)}" for name, one in targets if one.table]
     changes += [f"{name} closed" for name, new in stage.drains.items() if not new.is_open]
     return "; ".join(changes) or "loads held"

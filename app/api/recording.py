@@ -24,6 +24,7 @@ from clayfem.postprocess.hand_check.comparison import after_run, hand_warnings
 from clayfem.postprocess.hand_check.tables import HAND_CHECK, hand_summary, sublayers_csv
 from clayfem.postprocess.quantities.answers import Answers
 from clayfem.postprocess.quantities.fields import Fields, FrameChoice
+from clayfem.postprocess.quantities.foundations import foundation_summary
 from clayfem.postprocess.quantities.history import History, Rows
 from clayfem.postprocess.quantities.late_loads import late_loads
 from clayfem.postprocess.quantities.observer import Observer
@@ -173,6 +174,7 @@ class Recording:
             stop and stop.text(),
             [
                 *(warning for comparison in comparisons for warning in comparison.warnings()),
+                *self._observer.warnings(),
                 *geotextile_warnings(self._discretization.problem, history),
                 *hand_warnings(self._discretization.problem, check),
             ],
@@ -180,6 +182,7 @@ class Recording:
             answers=self._answers.summary(history),
             fills=fill_quantities(self._discretization, self._state),
             geotextiles=geotextile_summary(self._discretization.problem, history),
+            foundations=foundation_summary(self._discretization.problem, history),
             late_loads=late_loads(self._discretization.problem, history),
             hand_check=hand_summary(check),
             measured={one.readings.name: one.summary() for one in comparisons},

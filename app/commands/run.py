@@ -72,6 +72,8 @@ def _print_closing_lines(problem: "Problem", results: "Results", output: Path) -
         )
         mean = "" if load.rigid else " on average"
         note = f"under {KILOPASCAL.text(pressure)}"
+        if load.pit:
+            note += f" gross, {KILOPASCAL.text(history[f'{load.name}.net_pressure_kPa'][-1])} net"
         if late := summary["late_loads"].get(load.name):
             note += (
                 f", since it came on at {moment_text(late['applied_s'], problem.start)}; "
@@ -79,6 +81,14 @@ def _print_closing_lines(problem: "Problem", results: "Results", output: Path) -
             )
             settlement = late["settlement_since_m"]
         rows.append([load.name, f"settles {length_text(settlement)}{mean}", note])
+        if load.slab:
+            found = summary["foundations"][load.name]
+            note = (
+                f"moment up to {rounded(found['moment_kNm_per_m'])} kNm/m, and shear "
+                f"{rounded(abs(found['shear_kN_per_m']))} kN/m"
+            )
+            differential = length_text(history[f"{load.name}.differential_m"][-1])
+            rows.append(["", f"centre less edge {differential}", note])
     for name, found in summary["geotextiles"].items():
         note = f"{100 * found['share_of_strength']:.0f} % of its strength"
         rows.append([name, f"takes up to {rounded(found['tension_kN_per_m'])} kN/m", note])

@@ -2,14 +2,25 @@
 
 from pathlib import Path
 
+import numpy as np
+
 import clayfem
 
 from .checks import Check, Curve, Input
-from .problems import LOAD, ground, loaded, soil, supports
+from .exact.arrays import Floats
+from .problems import LOAD, ground, loaded, probes, soil, supports
 
 YOUNG, POISSON = 2000.0, 0.3
 HEIGHT, LENGTH, STIFFNESS = 1.0, 40.0, 1500.0
 GEOMETRIES = "plane-strain", "axisymmetric"
+# For each relative stiffness K: centre less edge over q a (1 - nu²)/E, and moment over q a².
+RAFT_TABLE = {
+    0.01: (0.675, 0.00248),
+    0.1: (0.557, 0.0146),
+    1.0: (0.184, 0.0567),
+    10.0: (0.0238, 0.0747),
+}
+THICKNESS, FAR = 0.1, 40.0
 
 
 def spreading_block(geometry: str, **sheet: object) -> Input:
@@ -42,6 +53,53 @@ def sheet_in_a_block(folder: Path) -> list[Curve]:
     return curves
 
 
+def raft(stiffness: float) -> Input:
+    """The keys of a raft of unit radius that has this K."""
+    young = stiffness * YOUNG / (1 - POISSON**2) / THICKNESS**3
+    return {"kind": "raft", "thickness": THICKNESS, "young": young, "poisson": 0.3}
+
+
+def on_half_space(**load: object) -> Input:
+    block = soil("elastic", None, young=YOUNG, poisson=POISSON, free_draining=True)
+    return (
+        ground(FAR, (FAR, block))
+        | loaded(1.0, r=[0, 1], **load)
+        | probes(centre=(0, 0), halfway=(0.5, 0), edge=(1, 0))
+        | {"stage": [{"drained": True, "loads": {"load": LOAD}}]}
+    )
+
+
+def raft_table(folder: Path) -> list[Curve]:
+    """As ratios, so that each entry counts against its own size."""
+    found = []
+    for stiffness in RAFT_TABLE:
+        history = clayfem.run(on_half_space(**raft(stiffness))).history
+        differential = history["load.differential_m"][-1] * YOUNG / (1 - POISSON**2)
+        found.append([differential / LOAD, history["load.moment_kNm_per_m"][-1] / LOAD])
+    ratios, along = np.divide(found, [*RAFT_TABLE.values()]).T, np.array([*RAFT_TABLE])
+    return [
+        Curve(label, "computed over tabulated", along, own, np.ones(len(along)))
+        for label, own in zip(("centre less edge", "largest moment"), ratios, strict=True)
+    ]
+
+
+def raft_limits(folder: Path) -> list[Curve]:
+    def settlements(**load: object) -> Floats:
+        history = clayfem.run(on_half_space(**load)).history
+        return np.array([history[f"{at}.settlement_m"][-1] for at in ("centre", "halfway", "edge")])
+
+    pairs = {
+        "stiff": (raft(1e4), {"kind": "rigid"}),
+        "stiff and rough": (raft(1e4) | {"rough": True}, {"kind": "rigid", "rough": True}),
+        "soft": (raft(1e-6), {}),
+    }
+    along = np.array([0, 0.5, 1])
+    return [
+        Curve(label, "settlement (m)", along, settlements(**own), settlements(**limit))
+        for label, (own, limit) in pairs.items()
+    ]
+
+
 CHECKS = [
     Check(
         "geotextile",
@@ -53,6 +111,27 @@ CHECKS = [
         0.02,
         sheet_in_a_block,
         "pressure (kPa)",
+        is_logarithmic=False,
+    ),
+    Check(
+        "raft",
+        "A raft on a half-space",
+        f"A smooth circular raft carries an even pressure on drained ground {FAR:g} radii deep and "
+        "wide. Its differential settlement and largest moment are compared with "
+        "[those on a half-space](../guide/foundations.md#checking-by-hand), for four relative "
+        "stiffnesses K. Those come from two other numerical methods, and are not derived here.",
+        0.03,
+        raft_table,
+        "K",
+    ),
+    Check(
+        "raft-limits",
+        "A very stiff and a very soft raft",
+        "On the same ground and mesh, rafts with K = 10,000 are compared with rigid plates, and "
+        "one with K = 0.000001 with a flexible load.",
+        0.01,
+        raft_limits,
+        "r / radius",
         is_logarithmic=False,
     ),
 ]

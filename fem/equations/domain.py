@@ -43,6 +43,9 @@ class ActiveDomain:
         self.inactive[dofs.element_displacements[self.present]] = False
         self.inactive[dofs.structural] = False
         self.inactive[dofs.element_pressures[self.wet]] = False
+        for pit in (load.pit for load in problem.loads):
+            if pit and pit.is_centred and pit.layers <= absent:
+                self.inactive[dofs.of_node[pit.walls, 0]] = True  # The footing holds them.
         self.constant_entries: Floats | None = None  # of the Jacobian, where every law is linear
 
     @cached_property

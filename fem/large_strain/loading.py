@@ -64,7 +64,7 @@ class Weight:
 
 
 class Pressures:
-    """Flexible loads and the surcharge follow their surface. A rigid plate keeps its size."""
+    """Flexible loads and the surcharge follow their surface. A plate keeps its size."""
 
     def __init__(self, discretization: Discretization) -> None:
         problem, mesh = discretization.problem, discretization.mesh
@@ -72,7 +72,7 @@ class Pressures:
         ground = ground[(mesh.normals(ground)[:, 1] > 1e-3) & bool(problem.surcharge)]
         parts = [(ground, np.tile([-1.0, 1.0], (len(ground), 1)), np.full(len(ground), -1))]
         for number, load in enumerate(problem.loads):
-            if not load.rigid:
+            if not load.is_plate:
                 parts.append((load.sides, load.spans, np.full(len(load.sides), number)))
         sides, spans, self._owners = map(np.concatenate, zip(*parts, strict=True))
         self._surcharge, self._axisymmetric = problem.surcharge, problem.axisymmetric

@@ -18,11 +18,11 @@ class DofMap:
     that their reactions are simply residuals.
     """
 
-    def __init__(self, mesh: Mesh, plates: Iterable[Ints], structural: Ints) -> None:
-        """`plates` has the sides under each rigid plate; `structural`, a node for each unknown."""
+    def __init__(self, mesh: Mesh, shared: Iterable[tuple[Ints, int]], structural: Ints) -> None:
+        """`shared` has nodes that move as one, and the axis; `structural`, each unknown's node."""
         owners = np.arange(mesh.nodes.size).reshape(-1, 2)
-        for sides in plates:
-            owners[mesh.sides[sides], 1] = owners[mesh.sides[sides].min(), 1]
+        for nodes, axis in shared:
+            owners[nodes, axis] = owners[nodes.min(), axis]
         kept, numbers = np.unique(owners, return_inverse=True)
 
         self.of_node: Ints = numbers.reshape(-1, 2)

@@ -34,6 +34,9 @@ def final_body_forces(
     if absent != discretization.initial.absent:
         nodal += construction_forces(discretization, absent)
     forces = discretization.dofs.assemble_nodal(nodal)
+    for load, unit in zip(discretization.problem.loads, discretization.unit_forces, strict=True):
+        if load.pit and load.pit.layers <= absent:
+            forces -= load.pit.uplift(water) * unit
     return np.where(discretization.domain(absent).inactive, 0.0, forces)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from clayfem.core.arrays import Floats, Ints, Mask
 from clayfem.fem.mesh.mesh import Mesh
 from clayfem.fem.problem import Problem
+from clayfem.fem.state import State
 
 
 class Motion(NamedTuple):
@@ -53,6 +54,9 @@ class Structure(ABC):
         """Which of its elements lie against these elements of the ground."""
         return np.bincount(self._element_of_side, ground[self.sides // 4]) > 0
 
+    def suit(self, problem: Problem, at_rest: State) -> None:  # noqa: B027
+        """Called once, before any response, with the ground's state at rest."""
+
     @abstractmethod
     def respond(self, variables: Floats, motion: Motion) -> StructureResponse:
         """From the variables at the start of the step, which it leaves unchanged."""
@@ -64,6 +68,13 @@ class Structure(ABC):
     @abstractmethod
     def readings(self, variables: Floats) -> dict[str, float]:
         """Its columns of the history."""
+
+
+def mirror_nodes(problem: Problem) -> Mask:
+    """Those on a side of the model that is held in r, and so is a line of symmetry."""
+    r = problem.mesh.nodes[:, 0]
+    is_at_end = np.minimum(r - r.min(), r.max() - r) <= problem.mesh.round_off
+    return np.asarray(is_at_end & problem.fixed[:, 0])
 
 
 def in_a_row(mesh: Mesh, sides: Ints) -> tuple[Ints, Ints]:

@@ -16,7 +16,8 @@ from clayfem.fem.mesh.layout import ELEMENT_DOFS
 from clayfem.fem.problem import Problem
 from clayfem.fem.state import State
 from clayfem.fem.structures.membrane import Membrane
-from clayfem.fem.structures.structure import Motion, Structure, StructureResponse
+from clayfem.fem.structures.raft import Raft
+from clayfem.fem.structures.structure import Motion, Structure, StructureResponse, mirror_nodes
 
 # Residuals are weighed by the ground's stiffness, or a stiff raft would hide what it fails to
 # balance. This share of a structure's own keeps its round-off from counting.
@@ -29,26 +30,31 @@ class Structures:
         self.members: list[Structure] = [
             Membrane(problem, geometry, table) for table in problem.geotextiles
         ]
+        self.members += [Raft(problem, load) for load in problem.loads if load.slab]
         own = [np.unique(one.nodes[:, : one.own_count]) for one in self.members]
-        plates = (load.sides for load in problem.loads if load.rigid)
-        self.dofs = dofs = DofMap(problem.mesh, plates, np.concatenate([np.empty(0, int), *own]))
+        shared = [(problem.mesh.sides[load.sides], 1) for load in problem.loads if load.rigid]
+        pits = (load.pit for load in problem.loads if load.pit)
+        shared += [(pit.walls, 0) for pit in pits if not pit.is_centred]
+        self.dofs = dofs = DofMap(problem.mesh, shared, np.concatenate([np.empty(0, int), *own]))
         self.unknowns: list[Ints] = []  # (elements, k) for each
         first = dofs.structural.start
         for one, nodes in zip(self.members, own, strict=True):
             numbers = first + np.searchsorted(nodes, one.nodes[:, : one.own_count])
             self.unknowns.append(np.hstack([dofs.of_node[one.nodes].reshape(-1, 6), numbers]))
             first += len(nodes)
-        nodes, r = dofs.node[dofs.structural], problem.mesh.nodes[:, 0]
-        is_at_end = np.minimum(r - r.min(), r.max() - r) <= problem.mesh.round_off
-        self.is_mirrored: Mask = (is_at_end & problem.fixed[:, 0])[nodes]  # of the own unknowns
+        self.is_mirrored: Mask = mirror_nodes(problem)[dofs.node[dofs.structural]]
         self.is_linear = all(one.is_linear for one in self.members)
         self.unlaid = tuple(
             np.zeros((len(unknowns), 1 + unknowns.shape[1] + one.variable_count))
             for one, unknowns in zip(self.members, self.unknowns, strict=True)
         )
         self._diagonal = np.zeros(dofs.count)
-        stress, ground = np.zeros((*geometry.volumes.shape, 4)), ~problem.is_fill
+
+    def suit(self, at_rest: State) -> None:
+        """Completes them, once the ground's state at rest is known."""
+        stress, ground = np.zeros_like(at_rest.stress), ~self._problem.is_fill
         for one, unknowns, rows in self._each(self.unlaid):
+            one.suit(self._problem, at_rest)
             still = np.zeros(unknowns.shape)
             response = one.respond(_variables(one, rows), Motion(still, still, stress, ground))
             np.add.at(self._diagonal, unknowns, np.einsum("eii->ei", response.stiffness))

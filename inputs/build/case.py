@@ -16,6 +16,7 @@ from clayfem.inputs.build.cautions import cautions
 from clayfem.inputs.build.conditions import Conditions
 from clayfem.inputs.build.drains import drain_field
 from clayfem.inputs.build.earlier_run import EarlierRun
+from clayfem.inputs.build.foundations import foundation_cautions, with_buried_loads, with_pits
 from clayfem.inputs.build.geotextiles import geotextile_cautions, with_geotextiles
 from clayfem.inputs.build.groundwater import groundwater
 from clayfem.inputs.build.layers import Layers, check_materials
@@ -58,7 +59,7 @@ def read_case(
     document = read_document(named_meshes(source, attached), named_meshes(overrides, attached))
     document = replace(document, attached=attached)
     with blamed_on(document.source, document.data):
-        file = validate(RunFile, document.data)
+        file = with_pits(validate(RunFile, document.data))
         check_materials(file)
         if earlier:
             earlier.check_file(file)
@@ -83,6 +84,7 @@ def read_case(
             is_section=file.is_section,
             start=file.start,
         )
+        problem = with_buried_loads(problem, file, layers)
         timeline = Timeline(document, file.start)
         problem = with_geotextiles(with_stages(problem, file, timeline, layers.named), file)
         if earlier:
@@ -90,7 +92,7 @@ def read_case(
         measurements = read_measurements(file.measured, document, problem)
         discretization = discretize(problem)
     doubts = (*unit_slips(file, problem, document.data), *cautions(discretization))
-    doubts += (*geotextile_cautions(problem, file),)
+    doubts += (*geotextile_cautions(problem, file), *foundation_cautions(problem, file))
     warnings = (*layers.warnings, *conditions.warnings, *timeline.warnings, *doubts)
     warnings += tuple(text for gauge in measurements for text in gauge.warnings)
     return Case(document, file, discretization, warnings, measurements)

@@ -46,7 +46,7 @@ def free_surfaces(problem: Problem) -> Iterator[str]:
         for name, target in stage.targets.items()
         if target.value or target.table
     }
-    sides = [load.sides for load in problem.loads if load.name in applied]
+    sides = [load.sides for load in problem.loads if load.name in applied and not load.pit]
     loaded = np.concatenate([np.empty(0, int), *sides])
     numbers = problem.layer_of_element[loaded[problem.mesh.normals(loaded)[:, 1] > 0] // 4]
     layers = [problem.layers[number] for number in np.unique(numbers)]
@@ -93,7 +93,10 @@ def _construction(problem: Problem) -> Iterator[str]:
         if layer.is_fill and number not in placed:
             yield f"fill.{layer.name}: no stage places it. Name it in a stage's place."
     for begun, stage in enumerate(problem.stages, 1):
-        dug = np.isin(problem.layer_of_element, list(stage.remove)) & ~problem.is_fill
+        dug = (
+            np.isin(problem.layer_of_element, list({*stage.remove} - problem.footing_layers))
+            & ~problem.is_fill
+        )
         nodes = mesh.nodes[mesh.cells[dug]] + mesh.round_off
         if problem.water_after(begun).submerges(nodes).any():
             yield (

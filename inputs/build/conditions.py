@@ -6,9 +6,10 @@ from clayfem.core.arrays import Ints, Mask
 from clayfem.core.errors import entry_key
 from clayfem.core.parameters import ParameterError
 from clayfem.fem.mesh.mesh import Mesh
-from clayfem.fem.problem import Drain, Load, point_text
+from clayfem.fem.problem import Drain, Load, Slab, point_text
 from clayfem.inputs.build.boundaries import Part, named_boundaries, nothing_picked, reach, select
 from clayfem.inputs.build.drains import boundary_drain
+from clayfem.inputs.build.foundations import check_raft, plan_area
 from clayfem.inputs.schema.files import RunFile
 
 
@@ -64,22 +65,27 @@ class Conditions:
         for index, load in enumerate(self._file.load):
             key = entry_key("load", index, load.name)
             part, rigid = select(mesh, load, key), load.kind == "rigid"
-            sides = part.whole_sides if rigid else part.sides
+            is_plate, slab = load.kind != "flexible", None
+            sides = part.whole_sides if is_plate else part.sides
             if not len(sides):
                 raise nothing_picked(mesh, load, key)
             nodes = np.unique(mesh.sides[sides])
-            if rigid:
-                self._check_plate(key, sides, [other for other in loads if other.rigid])
+            if is_plate:
+                self._check_plate(key, sides, [other for other in loads if other.is_plate])
                 self._warn_if_cut(key, part, nodes)
-                self.fixed[nodes, 0] |= load.rough
+                self.fixed[nodes, 0] |= load.rough and rigid
             elif (self.fixed[mesh.sides[sides, 2]] | (np.abs(mesh.normals(sides)) < 1e-6)).all():
                 raise ParameterError(
                     f"{key}.on",
                     f'"{load.on}" is supported, so the load would never reach the ground. List the '
                     "[[support]] entries that you want, and leave this boundary free.",
                 )
-            spans = np.tile([-1.0, 1.0], (len(sides), 1)) if rigid else part.spans
-            loads.append(Load(load.name, sides, spans, rigid))
+            spans = np.tile([-1.0, 1.0], (len(sides), 1)) if is_plate else part.spans
+            if load.thickness and load.young:
+                check_raft(mesh, sides, key)
+                slab = Slab(load.thickness, load.young, load.poisson or 0.0, load.rough)
+            area = plan_area(mesh, sides, spans, self._file.geometry == "axisymmetric")
+            loads.append(Load(load.name, sides, spans, rigid, area, slab))
         return tuple(loads)
 
     def _check_plate(self, key: str, sides: Ints, others: list[Load]) -> None:
@@ -100,7 +106,8 @@ class Conditions:
             if np.isin(nodes, mesh.sides[other.sides]).any():
                 raise ParameterError(
                     key,
-                    f'it touches the plate "{other.name}". Leave a gap, or make them one plate.',
+                    f'it touches the plate "{other.name}". Leave a gap, or make them one plate. '
+                    "A load on a plate is a flexible one.",
                 )
 
     def _check_held(self) -> None:

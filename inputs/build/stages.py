@@ -65,9 +65,17 @@ def _target(problem: Problem, load: str, table: TargetTable, timeline: Timeline)
         if not any(one.rigid for one in problem.loads if one.name == load):
             raise ParameterError(
                 f"loads.{load}",
-                'only a plate can be given a settlement. Give the load kind = "rigid".',
+                'only a rigid plate can be given a settlement. Give the load kind = "rigid".',
             )
         return LoadTarget(table.settlement, is_settlement=True)
+    if table.force is not None:
+        if not (area := next(one.area for one in problem.loads if one.name == load)):
+            raise ParameterError(
+                f"loads.{load}.force",
+                "a force is vertical, and this load does not lie all on ground that faces up. "
+                "Give its pressure.",
+            )
+        return LoadTarget(table.force / area)
     if table.file or table.table:
         return timeline.load_table(f"loads.{load}", table)
     return LoadTarget(table.pressure or 0.0)
@@ -116,7 +124,7 @@ def _construction(
         placed.add(layer)
     for word in table.remove:
         layers = {*places[_known(word, places, "remove", "[[fill]], [[zone]] or [[layer]]")]}
-        if layers <= absent:
+        if layers <= absent and not any(one.pit and one.name == word for one in problem.loads):
             raise ParameterError(
                 f"remove.{word}",
                 "it is not there: no earlier stage placed it, or one has removed it. Check the "

@@ -25,6 +25,7 @@ class Slip(NamedTuple):
 
 
 _PASCALS = (Slip(1.9e4, math.inf, "kPa", "is more than ground carries", "Pa"),)
+_NEWTONS = (Slip(0, math.inf, "kN", "is more than ground carries on that area", "N"),)
 _MODULUS = (Slip(5e8, math.inf, "kPa", "is stiffer than steel", "Pa"),)
 _SOFT = (Slip(0, 60, "kPa", "is softer than peat", "MPa"),)
 _RADIANS = (Slip(0, 1.5, "degrees", "is next to no friction", "rad"),)
@@ -55,6 +56,12 @@ _CLAY_CV: tuple[Slip, ...] = (
 _STRENGTH = (Slip(1500, math.inf, "kPa", "is a rock's", "Pa"),)
 _HEIGHT = (Slip(450, math.inf, "m", "is very deep for soil", "cm"),)
 _LIFT = (Slip(120, math.inf, "m", "is very thick for one lift", "cm"),)
+_SLAB = (Slip(5.9, math.inf, "m", "is very thick for a raft", "mm"),)
+_SLAB_MODULUS = (
+    Slip(0, 500, "kPa", "is softer than clay", "GPa"),
+    Slip(500, 3e5, "kPa", "is a soil's, not a raft's", "MPa"),
+    *_MODULUS,
+)
 _DISCHARGE = (Slip(0.05, math.inf, "m3/s", "is a stream's flow, not a drain's", "m3/year"),)
 _SPACING = (Slip(30, math.inf, "m", "is too far apart for drains to act", "cm"),)
 _TEST_RATE = (Slip(0.004, math.inf, "1/s", "is faster than a laboratory's machine", "%/min"),)
@@ -142,6 +149,9 @@ def unit_slips(file: RunFile, problem: Problem, data: Mapping[str, Any]) -> Iter
         yield from _doubted(f"layer.{layer.name}.thickness", layer.thickness, _HEIGHT)
     for lift in file.fill:
         yield from _doubted(f"fill.{lift.name}.thickness", lift.thickness, _LIFT)
+    for load in file.load:
+        yield from _doubted(f"load.{load.name}.thickness", load.thickness, _SLAB)
+        yield from _doubted(f"load.{load.name}.young", load.young, _SLAB_MODULUS)
     yield from _drain_slips(file)
     yield from _bled_stages(file, problem)
     if file.mesh.file and "unit" not in file.mesh.model_fields_set and height > _HEIGHT[0].low:
@@ -156,6 +166,8 @@ def unit_slips(file: RunFile, problem: Problem, data: Mapping[str, Any]) -> Iter
             yield from stress_slips(key, target.pressure)
             most = max((abs(pressure) for _, pressure in target.table or ()), default=None)
             yield from stress_slips(f"{key}.table", most)
+            if target.force and problem.stages[index].targets[name].value > _PASCALS[0].low:
+                yield from _doubted(f"{key}.force", target.force, _NEWTONS)
             yield from _doubted(f"{key}.settlement", target.settlement, far)
     if height >= _FIELD_SIZE:
         for name, material in file.material.items():

@@ -7,7 +7,7 @@ from clayfem.core.parameters import known_as
 from clayfem.inputs.generator import grading
 from clayfem.inputs.generator.coarse_mesh import CoarseMesh
 from clayfem.inputs.generator.size_field import SLACK, SizeField, joined_paths, simplified
-from clayfem.inputs.schema.boundaries import DrainTable, LoadTable
+from clayfem.inputs.schema.boundaries import DrainTable, LoadTable, Selection
 
 # A body counts as no thinner than this share of the one that matters most, so seams stay cheap.
 THINNEST = 0.35
@@ -25,7 +25,7 @@ def size_field(coarse: CoarseMesh) -> SizeField:
     field = SizeField(file.mesh.coarseness, coarse.depth)
     for table, part in selections:
         if isinstance(table, LoadTable) or table.r or table.z:
-            _grade_to_edges(field, coarse, part.sides, isinstance(table, LoadTable))
+            _grade_to_edges(field, coarse, part.sides, table)
     _grade_to_slopes(field, coarse, mesh.boundaries["top"], ON_SLOPE)
     removed = {known_as(word, mesh.regions) for stage in file.stage for word in stage.remove}
     for name, own in coarse.members.items():
@@ -59,9 +59,9 @@ def _upright(coarse: CoarseMesh, r: float) -> Floats:
     return np.array([[[r, z.min()], [r, z.max()]]])
 
 
-def _grade_to_edges(field: SizeField, coarse: CoarseMesh, sides: Ints, is_load: bool) -> None:
+def _grade_to_edges(field: SizeField, coarse: CoarseMesh, sides: Ints, table: Selection) -> None:
     """Of a load, or of a drain or a support that covers a part of a boundary."""
-    mesh = coarse.mesh
+    mesh, is_load, edge = coarse.mesh, isinstance(table, LoadTable), grading.at_edge(table)
     corners = coarse.segments[np.r_[mesh.boundaries["top"], mesh.boundaries["bottom"]]]
     corners = corners.reshape(-1, 2)[coarse.is_at_end(corners.reshape(-1, 2))]
     for path in joined_paths(coarse.segments[sides], mesh.round_off):
@@ -71,8 +71,8 @@ def _grade_to_edges(field: SizeField, coarse: CoarseMesh, sides: Ints, is_load: 
         is_edge = np.abs(ends[:, None] - corners).max(axis=2).min(axis=1) > mesh.round_off
         if not is_edge.any():
             continue
-        size = grading.EDGE[0] * min(span, coarse.depth if np.ptp(r) else coarse.width)
-        field.near(ends[is_edge], (size, size), grading.EDGE[1])
+        size = edge[0] * min(span, coarse.depth if np.ptp(r) else coarse.width)
+        field.near(ends[is_edge], (size, size), edge[1])
         size = span * LOADED
         field.near(np.stack([path[:-1], path[1:]], axis=1), (size, size), LOADED_GROWTH)
         if np.ptp(r) and 0 in ends[~is_edge, 0]:

@@ -2,6 +2,7 @@
 
 import math
 
+from clayfem.inputs.schema.boundaries import LoadTable, Selection
 from clayfem.inputs.schema.files import RunFile
 from clayfem.inputs.schema.materials import Material
 
@@ -20,6 +21,12 @@ FIELD_EDGE = (0.03, 0.4)
 COARSEST = 1 / 8
 COARSEST_DRAINING = 1 / 15
 COARSEST_LOADED = 1 / 5
+
+
+def at_edge(selection: Selection) -> tuple[float, float]:
+    """A raft's moments follow the peak of pressure at its edge, which converges slowly."""
+    is_raft = isinstance(selection, LoadTable) and selection.kind == "raft"
+    return (EDGE[0] / 2, EDGE[1]) if is_raft else EDGE
 
 
 def interface(file: RunFile, is_aquifer: bool = True) -> tuple[tuple[float, float], float]:

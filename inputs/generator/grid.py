@@ -13,12 +13,12 @@ from clayfem.inputs.generator.grading import (
     COARSEST_DRAINING,
     COARSEST_LOADED,
     DRAINED_FACE,
-    EDGE,
     FIELD_EDGE,
     LAYER_BOUNDARY,
     LOAD_CENTRE,
     TOE,
     WELL,
+    at_edge,
     interface,
     permeability,
 )
@@ -44,6 +44,10 @@ def grid_mesh(file: RunFile) -> Mesh:
         _grade_to_edges(axes, selection)
     _grade_to_lifts(axes, lifts)
     _grade_to_zones(axes, file)
+    pits = {zone.name: zone.r for zone in file.zone}
+    for load in file.load:
+        if load.depth and (span := pits[load.name]):
+            _grade_to_span(axes, 1, -load.depth, span, at_edge(load))
     if file.water.table:
         axes[1].lines.append(file.water.table[0][1])
     for sheet in file.geotextile:
@@ -100,18 +104,26 @@ def _grade_to_edges(axes: tuple[GridAxis, GridAxis], selection: Selection) -> No
         axes[1].lines += selection.z or ()
         return
     crossing, end = FACES[selection.on]
+    if span := (selection.r, selection.z)[1 - crossing]:
+        _grade_to_span(axes, crossing, axes[crossing].ends[end], span, at_edge(selection))
+
+
+def _grade_to_span(
+    axes: tuple[GridAxis, GridAxis],
+    crossing: int,
+    place: float,
+    span: tuple[float, float],
+    kind: tuple[float, float],
+) -> None:
     across, along = axes[crossing], axes[1 - crossing]
-    span = (selection.r, selection.z)[1 - crossing]
-    if span is None:
-        return
     low, high = np.clip(sorted(span), *along.ends)
     along.lines += span
     length = min(high - low, across.length)
     for edge in (low, high):
         if along.holds(edge) and length > 1e-6 * along.length:
-            along.grade(edge, EDGE, length)
+            along.grade(edge, kind, length)
             along.cap((high - low) * COARSEST_LOADED, (low, high))
-            across.grade(across.ends[end], EDGE, length)
+            across.grade(place, kind, length)
             if crossing == 1 and low == 0:
                 along.grade(0.0, LOAD_CENTRE, high)
 

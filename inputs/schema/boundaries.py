@@ -9,6 +9,7 @@ from clayfem.core.parameters import (
     Length,
     Number,
     ParameterError,
+    Poisson,
     Stress,
     measured_in,
     pair,
@@ -17,12 +18,11 @@ from clayfem.inputs.schema.key_types import Name, Range, Size
 from clayfem.inputs.schema.times import Instant
 
 Discharge = Annotated[float, measured_in("m3/s"), Field(gt=0)]
+_BOUNDARIES = "top, bottom, side, inner, a group of the mesh file, or a lift or zone's name"
 
 
 class Selection(InputTable):
-    on: Name = Field(
-        description="top, bottom, side, inner, a group of the mesh file, or a lift or zone's name"
-    )
+    on: Name = Field(description=_BOUNDARIES)
     r: Range | None = Field(None, description="selects this part of the boundary")
     z: Range | None = Field(None, description="selects this part of the boundary")
 
@@ -74,16 +74,44 @@ class DrainFieldTable(Outlet):
 
 
 class LoadTable(Selection):
-    name: Name = Field(description="used by stages and in the history")
-    kind: Literal["flexible", "rigid"] = Field(
-        "flexible", description="a normal pressure, or a plate with one settlement"
+    on: Name = Field(
+        "top",
+        description=f"{_BOUNDARIES}; needed unless it has a depth",
+        json_schema_extra=lambda schema: schema.__delitem__("default"),
     )
+    name: Name = Field(description="used by stages and in the history")
+    kind: Literal["flexible", "rigid", "raft"] = Field(
+        "flexible",
+        description="a normal pressure, a plate with one settlement, or a plate that bends",
+    )
+    depth: Length = Field(
+        0.0,
+        ge=0,
+        description="of a footing's base below the ground; its load is then gross",
+    )
+    thickness: Size | None = Field(None, description="of a raft")
+    young: Stress | None = Field(None, gt=0, description="a raft's Young's modulus")
+    poisson: Poisson | None = Field(None, description="a raft's Poisson's ratio")
     rough: StrictBool = Field(False, description="whether a plate prevents sliding beneath it")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.rough and self.kind != "rigid":
+        if not {"on", "depth"} & self.model_fields_set:
+            raise ParameterError("on", 'missing. Add it, as in on = "top", or give a depth.')
+        if self.rough and self.kind == "flexible":
             raise ParameterError("rough", 'only a plate can be rough. Add kind = "rigid".')
+        for key, example in {"thickness": '"0.6 m"', "young": '"30 GPa"', "poisson": "0.2"}.items():
+            if self.kind == "raft" and getattr(self, key) is None:
+                raise ParameterError(key, f"missing. A raft needs it, as in {key} = {example}.")
+            if self.kind != "raft" and getattr(self, key) is not None:
+                raise ParameterError(key, 'only a raft has it. Give kind = "raft", or remove it.')
+        if self.depth and (self.on != "top" or self.z):
+            raise ParameterError(
+                "z" if self.z else "on",
+                "a depth counts from the top of the natural ground. Remove one of the two.",
+            )
+        if self.depth and not self.r:
+            raise ParameterError("r", "missing. Give the footing's extent, as in r = [0, 1.25].")
         return self
 
 

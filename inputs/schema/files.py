@@ -3,7 +3,15 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BeforeValidator, Field, PlainValidator, StrictBool, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    StrictBool,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from clayfem.core.errors import entry_key
 from clayfem.core.parameters import (
@@ -151,6 +159,14 @@ class RunFile(InputFile):
     output: OutputTable = Field(
         default_factory=OutputTable.model_construct, description="what is written"
     )
+
+    @field_validator("geometry")
+    @classmethod
+    def _share_geometry(cls, geometry: str, info: ValidationInfo) -> str:
+        """It goes into the context, for the forces that are read after it."""
+        if info.context is not None:
+            info.context["geometry"] = geometry
+        return geometry
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:

@@ -1,9 +1,17 @@
 """The [[stage]] tables."""
 
 from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+from contextlib import suppress
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, StrictBool, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    StrictBool,
+    ValidationInfo,
+    WrapValidator,
+    model_validator,
+)
 
 from clayfem.core.parameters import (
     InputTable,
@@ -12,6 +20,7 @@ from clayfem.core.parameters import (
     ParameterError,
     Stress,
     known_as,
+    measured_in,
     pair,
 )
 from clayfem.inputs.schema.key_types import Duration, Name, Names, Range, SectionLine
@@ -20,8 +29,24 @@ from clayfem.inputs.schema.times import Instant
 LoadPoint = Annotated[tuple[Instant, Stress], pair('["2 days", "30 kPa"]')]
 
 
+def _per_metre(value: object, as_force: Any, info: ValidationInfo) -> Any:
+    """In plane strain a force is that on a metre's run, and may be written so."""
+    if isinstance(value, str) and info.context and info.context.get("geometry") == "plane-strain":
+        with suppress(ValueError):
+            value = info.context["convert"](value, "kN/m")
+    return as_force(value)
+
+
+Force = Annotated[float, measured_in("kN"), WrapValidator(_per_metre)]
+
+
 class TargetTable(InputTable):
     pressure: Stress | None = Field(None, description="the total that the load reaches")
+    force: Force | None = Field(
+        None,
+        description="in place of a pressure: the whole vertical force, or in plane strain that per "
+        "metre on the width that is drawn",
+    )
     settlement: Length | None = Field(
         None, description="the prescribed total settlement of a plate"
     )
@@ -33,7 +58,9 @@ class TargetTable(InputTable):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if len(self.model_fields_set) != 1:
-            raise ValueError("give one of: a pressure, { settlement }, { table } and { file }.")
+            raise ValueError(
+                "give one of: a pressure, { force }, { settlement }, { table } and { file }."
+            )
         return self
 
 
@@ -98,7 +125,9 @@ class StageTable(InputTable):
         None, description="the time that its changes take; by default the duration, or 0 with until"
     )
     loads: dict[str, AnyTarget] = Field(
-        {}, description="for a load's name, its pressure, { settlement }, { table } or { file }"
+        {},
+        description="for a load's name, its pressure, { force }, { settlement }, { table } or "
+        "{ file }",
     )
     drains: dict[str, AnyDrainChange] = Field(
         {}, description='for a drain\'s or field\'s name, "open", "closed" or its pressure'

@@ -83,6 +83,7 @@ class LoadPlace(_Part):
     name: str
     rigid: bool
     pieces: list[list[Point]]  # the start, middle and end of each; the ground is to their left
+    is_raft: bool = False
 
 
 class StructureProfiles(_Part):
@@ -206,6 +207,14 @@ class Computed(_Part):
     consolidated: bool
 
 
+class PlateCheck(_Part):
+    """The method's sum under the point of a plate that settles as it would if it were rigid."""
+
+    name: str
+    r_m: float
+    settlement_m: float
+
+
 class HandCheck(_Part):
     reason: str | None = None  # why the method does not apply
     r_m: float | None = None
@@ -213,6 +222,7 @@ class HandCheck(_Part):
     sublayers: list[Sublayer] = []
     strengths: list[Strength] = []
     computed: Computed | None = None
+    plate: PlateCheck | None = None
 
     def column(self, name: str) -> Floats:
         return np.array([getattr(one, name) for one in self.sublayers], float)

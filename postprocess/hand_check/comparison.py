@@ -1,6 +1,7 @@
 """The hand check of a problem, and a run held against it."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from clayfem.fem.problem import Problem
 from clayfem.fem.state import State
 from clayfem.models.clay.sekiguchi_ohta.law import SekiguchiOhta
 from clayfem.models.tensors import HOOP, RADIAL
-from clayfem.postprocess.files.record import Computed, HandCheck, Sublayer
+from clayfem.postprocess.files.record import Computed, HandCheck, PlateCheck, Sublayer
 from clayfem.postprocess.hand_check.loading import Loading, NotApplicableError
 from clayfem.postprocess.hand_check.oedometer import oedometer_method, planned_durations
 from clayfem.postprocess.hand_check.pressures import middle_of_loading
@@ -32,6 +33,8 @@ LEAST_STRAIN = 1e-4
 NEAR_FAILURE = 4.0
 # From this OCR, K0 is over one.
 HEAVY_OCR = 4.0
+# On a half-space, an even pressure settles as a rigid plate does at this share of the half-width.
+ON_A_DISC, ON_A_STRIP = 0.845, 0.74
 
 
 def before_run(discretization: Discretization) -> HandCheck:
@@ -58,11 +61,30 @@ def _checked(
     try:
         loading = Loading(discretization, r, durations)
         check = oedometer_method(discretization, loading)
+        found["plate"] = _plate_check(discretization, r, durations)
     except NotApplicableError as error:
         return HandCheck(reason=str(error)).model_copy(update=found)
     if last is not None:
         found["computed"] = _computed(discretization, loading, check, last)
     return check.model_copy(update=found)
+
+
+def _plate_check(
+    discretization: Discretization, r: float, durations: Sequence[float]
+) -> PlateCheck | None:
+    """For a disc or a strip whose middle is at r."""
+    problem, mesh = discretization.problem, discretization.mesh
+    for load in filter(lambda load: load.is_plate, problem.loads):
+        nodes = mesh.nodes[mesh.sides[load.sides], 0]
+        left, right = float(nodes.min()), float(nodes.max())
+        is_half = max(abs(r), abs(left)) <= mesh.round_off
+        is_whole = not problem.axisymmetric and abs(left + right - 2 * r) < 0.01 * (right - left)
+        if (is_half or is_whole) and right < mesh.nodes[:, 0].max() - mesh.round_off:
+            at = r + (right - r) * (ON_A_DISC if problem.axisymmetric else ON_A_STRIP)
+            with suppress(NotApplicableError):
+                check = oedometer_method(discretization, Loading(discretization, at, durations))
+                return PlateCheck(name=load.name, r_m=at, settlement_m=check.total("settlement_m"))
+    return None
 
 
 def _computed(
@@ -114,6 +136,8 @@ def hand_warnings(problem: Problem, check: HandCheck) -> Iterator[str]:
     computed = check.computed.settlement_m
     # A load that was taken off again may not have had the time to act.
     low, high = sorted((expected, unaided + creep * (unaided == settlement)))
+    if check.plate:
+        low, _, high = sorted((low, high, check.plate.settlement_m + creep))
     nearest = min(max(computed, low), high)
     # Some of a rebound may be yet to come, however little settlement it leaves.
     gross = sum(abs(one.settlement_m) + _rebound(one) for one in check.sublayers)

@@ -41,6 +41,9 @@ def earthworks_pressure(problem: Problem, stages: int) -> SurfacePressure:
     weight -= vertical_stress(problem, base, water=water)
     dug = crossings(mesh, mesh.outline(is_changed & ~problem.is_fill), middles)[0]
     weight[np.unique(dug)] -= problem.surcharge
+    for load in problem.loads:
+        if load.pit and load.pit.layers <= absent:
+            weight -= load.pit.uplift(water) * load_pressure(problem, load).at(middles)
     return SurfacePressure(edges[1:-1], weight)
 
 

@@ -19,7 +19,7 @@ _DEPTHS = np.array([0.1, 0.3, 0.5, 0.7, 0.9])  # as shares of a layer's thicknes
 def strengths(problem: Problem, middle: float) -> Iterator[Strength]:
     """Under the middle of the loading, or else through the middle of a clay that is not there."""
     for number, layer in enumerate(problem.layers):
-        if not _is_clay(layer):
+        if not _is_clay(layer) or number in problem.footing_layers:
             continue
         own = np.sort(problem.mesh.nodes[problem.mesh.cells[layer.elements, :3], 0].mean(axis=1))
         for r in (middle, float(own[len(own) // 2])):

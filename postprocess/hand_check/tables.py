@@ -43,6 +43,7 @@ def hand_summary(check: HandCheck) -> dict[str, Any]:
     return {
         **{key: None if check.reason else check.total(key) for key in keys},
         "r_m": check.r_m,
+        "rigid_plate_m": check.plate and check.plate.settlement_m,
         "computed_m": computed and computed.settlement_m,
         "volume_loss_m": computed and computed.settlement_m - computed.sideways_flow_m,
         "sideways_flow_m": computed and computed.sideways_flow_m,
@@ -110,6 +111,11 @@ def findings(check: HandCheck) -> list[str]:
         f"The oedometer method gives a final {word} of {length_text(abs(settlement))} at "
         f"r = {check.r_m:.4g} m."
     ]
+    if plate := check.plate:
+        lines.append(
+            f'That takes "{plate.name}" as flexible. As a rigid plate it settles '
+            f"{length_text(plate.settlement_m)}: the same sum under r = {plate.r_m:.4g} m."
+        )
     if settlement - found["final_load_alone_m"] > 0.01 * abs(settlement):
         lines.append(
             "It takes every stage as fully consolidated. Under the final load alone the ground "

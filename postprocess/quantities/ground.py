@@ -55,7 +55,12 @@ def ground_of(discretization: Discretization) -> InitialGround:
         },
         stages=[_plan(problem, begun, centre) for begun in range(len(problem.stages) + 1)],
         loads=[
-            LoadPlace(name=load.name, rigid=load.rigid, pieces=load_pieces(problem, load).tolist())
+            LoadPlace(
+                name=load.name,
+                rigid=load.rigid,
+                is_raft=bool(load.slab),
+                pieces=load_pieces(problem, load).tolist(),
+            )
             for load in problem.loads
         ],
         geotextiles={
@@ -158,7 +163,7 @@ def _plan(problem: Problem, begun: int, centre: float) -> StagePlan:
     settings = dict(zip(names, problem.settings(begun), strict=True))
     placed, dug = (
         sum(_weight(problem, problem.layers[number], centre) for number in numbers)
-        for numbers in (first - absent, absent - first)
+        for numbers in (first - absent, absent - first - problem.footing_layers)
     )
     stage, water = problem.stages[begun - 1] if begun else None, problem.water_after(begun)
     return StagePlan(

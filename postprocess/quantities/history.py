@@ -17,6 +17,7 @@ from clayfem.fem.mesh.shapes import by_shape
 from clayfem.fem.problem import Probe
 from clayfem.fem.state import State
 from clayfem.models.tensors import RADIAL, VERTICAL, deviator_stress, mean_stress
+from clayfem.postprocess.quantities.foundations import net_pressures
 from clayfem.postprocess.quantities.recovery import Recovery
 from clayfem.postprocess.quantities.structures import structure_columns
 
@@ -43,7 +44,7 @@ class History:
         ):
             row[f"{load.name}.pressure_kPa"] = float(pressure) + 0.0
             row[f"{load.name}.settlement_m"] = float(settlement) + 0.0
-        row |= structure_columns(discretization, state)
+        row |= net_pressures(problem, state) | structure_columns(discretization, state)
         water = discretization.water(state)
         stress = discretization.upright(state)[0] if self._gauges else state.stress
         for probe, gauges in zip(problem.probes, self._gauges, strict=True):

@@ -25,7 +25,7 @@ class Observer:
             probe.name: _Path(discretization, recovery, probe) for probe in problem.probes
         }
         self._plates = {
-            load.name: ContactGauge(discretization, load) for load in problem.loads if load.rigid
+            load.name: ContactGauge(discretization, load) for load in problem.loads if load.is_plate
         }
         self._contacts: dict[str, dict[int, list[float]]] = {name: {} for name in self._plates}
         self._interval_ends: list[int] = []
@@ -34,6 +34,11 @@ class Observer:
     def add(self, step: int, state: State) -> None:
         if state.ends_interval:
             self._interval_ends.append(step)
+        for gauge in self._plates.values():
+            gauge.watch(step, state)
+
+    def warnings(self) -> list[str]:
+        return [text for gauge in self._plates.values() for text in gauge.warnings()]
 
     def add_contacts(self, step: int, state: State) -> None:
         self._structures.add(step, state)
@@ -46,11 +51,14 @@ class Observer:
         return {
             "interval_ends": self._interval_ends,
             "contacts": contacts,
+            "tension": [gauge.findings for gauge in self._plates.values()],
             "structures": self._structures.frames,
         }
 
     def restore(self, stored: dict[str, Any]) -> None:
         self._interval_ends = stored["interval_ends"]
+        for gauge, findings in zip(self._plates.values(), stored.get("tension", ()), strict=False):
+            gauge.findings = findings
         self._structures.frames = stored.get("structures", [])
         self._contacts = dict(zip(self._plates, map(dict, stored["contacts"]), strict=True))
 

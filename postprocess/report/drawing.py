@@ -199,9 +199,11 @@ class _Drawing:
         forward = chords[piece] / lengths[piece, None]
         outward = forward[:, ::-1] * [1, -1]
         tips = pieces[piece, 2] - (ends[piece] - along)[:, None] * forward
-        if load.rigid:
+        if load.rigid or load.is_raft:
             slab = np.vstack([tips, (tips + 0.35 * outward)[::-1]]) * self.mark_size
-            yield Area("rigid plate", slab[:, 0], slab[:, 1], colour="#4a5562")
+            yield Area(
+                "raft" if load.is_raft else "rigid plate", slab[:, 0], slab[:, 1], colour="#4a5562"
+            )
             tips = tips + 0.35 * outward
         left, right = (tips + 0.3 * outward + side * forward for side in (-0.12, 0.12))
         tails = tips + outward

@@ -17,6 +17,8 @@ def hand_answers(run: RunView) -> list[Answer]:
     text, found = run.units.settlement.text, tables.hand_summary(check)
     word = "heave" if found["settlement_m"] < 0 else "settlement"
     note = f"final {word} by hand, at r = {run.units.length.text(found['r_m'])}"
+    if check.plate:
+        note += f"; {text(abs(check.plate.settlement_m))} for a rigid plate"
     note += f"; creep adds {text(found['creep_m'])}" * bool(found["creep_m"])
     if check.computed and abs(flow := check.computed.sideways_flow_m) > 0.01 * abs(
         found["computed_m"]

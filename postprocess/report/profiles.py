@@ -154,8 +154,8 @@ class _Profiles:
             return None
         y = Axis("Contact pressure", units.stress.unit, includes_zero=True)
         caption = (
-            "Total pressure, from the nodal forces: it sums to the plate's load. The peak at a "
-            "rigid edge depends on the mesh."
+            "Total pressure, from the nodal forces: it sums to the load on the plate. The peak at "
+            "a stiff edge depends on the mesh."
         )
         return Chart(
             f"Contact pressure under {plate}", self._run.r_axis(), y, lines, caption=caption

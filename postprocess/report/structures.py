@@ -16,10 +16,31 @@ _PROFILES = {
     "tension_kN_per_m": ("tension", "Tension", "Along the section."),
     "hoop_tension_kN_per_m": ("hoop-tension", "Hoop tension", ""),
     "slip_m": ("slip", "Slip", "Of the sheet through the ground, positive as r grows."),
+    "moment_kNm_per_m": ("moment", "Bending moment", "Along the section. Sagging is positive."),
+    "hoop_moment_kNm_per_m": ("hoop-moment", "Hoop moment", "Sagging is positive."),
+    "shear_kN_per_m": ("shear", "Shear", "Positive where the part to the left is pushed up."),
 }
 
 
 def structure_answers(run: RunView) -> Iterator[Answer]:
+    units = run.units
+    for name, found in run.summary.get("foundations", {}).items():
+        if found["overburden_kPa"]:
+            gross, overburden, net = (
+                units.stress.text(found[f"{key}_kPa"])
+                for key in ("gross_pressure", "overburden", "net_pressure")
+            )
+            force = f"{rounded(found['force_kN'])} kN" + "/m" * (not run.ground.axisymmetric)
+            note = f"{force} is {gross} gross; the ground that it replaces gave {overburden}"
+            yield Answer(f"Net pressure under {name}", net, note)
+        if moment := found.get("moment_kNm_per_m"):
+            note = (
+                f"{'sagging' if moment > 0 else 'hogging'}, at "
+                f"{units.time_text(found['moment_time_s'])}; shear reaches "
+                f"{rounded(abs(found['shear_kN_per_m']))} kN/m, and centre less edge "
+                f"{units.settlement.text(found['differential_m'])}"
+            )
+            yield Answer(f"Largest moment in {name}", f"{rounded(abs(moment))} kNm/m", note)
     for name, found in run.summary.get("geotextiles", {}).items():
         note = (
             f"the largest, at {run.units.time_text(found['time_s'])}; "

@@ -31,8 +31,12 @@ QUANTITIES = {
     "sigma_v_eff_kPa": ("sigma-v-eff", "Vertical effective stress"),
     "sigma_h_eff_kPa": ("sigma-h-eff", "Horizontal effective stress"),
     "tension_kN_per_m": ("tension", "Largest tension"),
+    "net_pressure_kPa": ("net-pressure", "Net pressure"),
+    "differential_m": ("differential", "Centre less edge"),
+    "moment_kNm_per_m": ("moment", "Largest moment"),
+    "shear_kN_per_m": ("shear", "Largest shear"),
 }
-_OF_STRUCTURES = ("tension_kN_per_m",)
+_OF_STRUCTURES = "tension_kN_per_m", "differential_m", "moment_kNm_per_m", "shear_kN_per_m"
 _SURFACE = "surface, where it settles most"
 
 
@@ -70,6 +74,7 @@ def curves(run: RunView, quantity: str) -> dict[str, Floats]:
         if f"{place}.{quantity}" in run.history
     }
     if quantity == LOAD:
+        found |= {f"{name}, net": own for name, own in curves(run, "net_pressure_kPa").items()}
         found |= applied_pressures(run)
     greatest = np.array(run.record.settlement)
     if quantity == SETTLEMENT and len(greatest) == len(run.times):

@@ -121,18 +121,19 @@ class Scene:
                 else np.interp(snapshot.time, run.times, pressure)
             )
             self.plotter.remove_actor(f"load {number}", reset_camera=False)
-            if not len(base) or not (load.rigid or now > 0):
+            is_plate = load.rigid or load.is_raft
+            if not len(base) or not (is_plate or now > 0):
                 continue
             moved = np.nan_to_num(snapshot.at(snapshot.patch.locate(base))["displacement"][:, :2])
             base = base + self._contours.magnification * moved
-            share = 0.5 if load.rigid else now / np.max(pressures)
+            share = 0.5 if is_plate else now / np.max(pressures)
             height = 0.14 * np.ptp(run.bounds, axis=0).min() * share
             count, index = len(base), np.arange(len(base) - 1)[:, None]
             caps = (index + np.array([0, 1, count, 1, count + 1, count])).reshape(-1, 3)
             loop = np.r_[np.arange(count), np.arange(2 * count - 1, count - 1, -1), 0]
             section = np.vstack([base, base + np.array([0, height])])
             slab, _ = skin(run, section, caps, np.column_stack([loop[:-1], loop[1:]]))
-            colour = "#8a94a0" if load.rigid else "#eef1f4"
+            colour = "#8a94a0" if is_plate else "#eef1f4"
             self.plotter.add_mesh(
                 slab,
                 name=f"load {number}",

@@ -92,6 +92,10 @@ def _candidates(problem: Problem, runs: Sequence[Results]) -> Iterator[TrackedQu
         if stage.until
     )
     yield from (TrackedQuantity(f"{one.name}.tension_kN_per_m") for one in problem.geotextiles)
+    for load in filter(lambda load: load.slab, problem.loads):
+        for column in (f"{load.name}.differential_m", f"{load.name}.moment_kNm_per_m"):
+            values = given.history[column]
+            yield TrackedQuantity(column, sign=1 if values.max() >= -values.min() else -1)
     for probe in problem.probes:
         excess = np.nan_to_num(given.history[f"{probe.name}.{PORE_PRESSURE}"])
         yield TrackedQuantity(
