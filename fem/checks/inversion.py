@@ -23,11 +23,8 @@ def inversion(discretization: Discretization, state: State) -> Cause | None:
     ratios[~discretization.domain(state.absent).present] = 1.0
     if ratios.min() > 0:
         return None
-    geometry = reference.geometry
-    areas = geometry.volumes / (geometry.positions[..., 0] if problem.axisymmetric else 1.0)
-    lengths = np.hypot(*np.ptp(reference.outlines, axis=1).T)
-    folds = (areas * np.maximum(-ratios, 0.0)).sum(axis=1) / lengths
-    left = np.average(ratios, 1, geometry.volumes)
+    folds = (reference.areas * np.maximum(-ratios, 0.0)).sum(axis=1) / reference.lengths
+    left = np.average(ratios, 1, reference.volumes)
     is_crushed = (left <= 0) & ~problem.is_fill
     movement = np.abs(state.values[discretization.dofs.displacements]).max()
     if not (is_out := is_crushed | (folds > HARMLESS_FOLD * movement)).any():

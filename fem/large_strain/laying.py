@@ -40,13 +40,11 @@ def lay_fill(
             moved[:, axis] = _extended(discretization, lift, moved[:, axis], is_held[:, axis])
         if levels is not None and problem.layers[layer].to_level:
             sides = top_sides(mesh, lift, is_known)
-            corners = np.setdiff1d(sides[:, :2], np.flatnonzero(is_held[:, 1]))
-            r, z = mesh.nodes[corners].T
+            top = np.setdiff1d(sides, np.flatnonzero(is_held[:, 1]))
+            r, z = mesh.nodes[top].T
             least = (THINNEST - 1) * (z - mesh.envelopes(lift)[0].at(r))
-            wanted = np.maximum(levels[corners], moved[corners, 1] + least)
             rise = np.zeros(len(moved))
-            rise[corners] = wanted - moved[corners, 1]
-            rise[sides[:, 2]] = rise[sides[:, :2]].mean(axis=1)
+            rise[top] = np.maximum(levels[top] - moved[top, 1], least)
             is_held[sides, 1] = True
             moved[:, 1] += _extended(discretization, lift, rise, is_held[:, 1])
         new = np.setdiff1d(mesh.cells[lift], np.flatnonzero(is_known))
@@ -59,14 +57,14 @@ def lay_fill(
     return replace(after, values=values, laid=laid)
 
 
-def level_corners(discretization: Discretization, before: State, after: State) -> Ints:
-    """The corners that the new lifts are to bring to their drawn levels."""
-    problem, corners = discretization.problem, [np.empty(0, int)]
+def level_nodes(discretization: Discretization, before: State, after: State) -> Ints:
+    """The nodes that the new lifts are to bring to their drawn levels."""
+    problem, nodes = discretization.problem, [np.empty(0, int)]
     for layer, lift, is_known in _in_order(discretization, before, after):
         if problem.layers[layer].to_level:
-            ends = top_sides(problem.mesh, lift, is_known)[:, :2]
-            corners.append(ends[~is_known[ends]])
-    return np.unique(np.concatenate(corners))
+            top = top_sides(problem.mesh, lift, is_known)
+            nodes.append(top[~is_known[top]])
+    return np.unique(np.concatenate(nodes))
 
 
 def top_sides(mesh: Mesh, lift: Mask, is_known: Mask) -> Ints:

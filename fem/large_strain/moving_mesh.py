@@ -12,10 +12,12 @@ from clayfem.core.arrays import Floats
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations import assembly
 from clayfem.fem.equations.blocks import Block, make_blocks
+from clayfem.fem.equations.moduli import ElementModuli
 from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.large_strain import kinematics
 from clayfem.fem.large_strain.loading import Gravity, Pressures, Weight
 from clayfem.fem.large_strain.reference import Reference
+from clayfem.fem.large_strain.slivers import bracing
 from clayfem.fem.mesh.layout import CORNERS, DISPLACEMENT_DOFS, DISPLACEMENTS, PRESSURES
 from clayfem.fem.state import State
 from clayfem.models.tensors import NORMAL, trace
@@ -35,6 +37,13 @@ class _AtRest:
         self.forces = _forces(matrix, drawn.volumes, self.stress)
         self.pressures = Pressures(discretization)
         self._weight = Weight(discretization, problem.water)
+        self._moduli = ElementModuli(discretization, self.initial).elastic_modulus * problem.is_fill
+        self._braced = drawn, bracing(drawn, self._moduli)
+
+    def bracing(self, reference: Reference) -> Floats:
+        if self._braced[0] is not reference:
+            self._braced = reference, bracing(reference, self._moduli)
+        return self._braced[1]
 
     def weight(self, discretization: Discretization, water: Groundwater) -> Weight:
         known = self._weight.water
@@ -59,6 +68,7 @@ class MovingMesh:
         self._domain = domain = discretization.domain(start.absent)
         self._reference = reference = discretization.reference(start)
         self._weight = rest.weight(discretization, gravity.water)
+        self._bracing = rest.bracing(reference)
         self._shares = gravity.shares * domain.present
         self._at_rest = self._shares[:, None, None] * rest.stress
         self._corner_weights = reference.corner_weights * domain.wet[:, None, None]
@@ -83,9 +93,9 @@ class MovingMesh:
         forces = _forces(
             self.strain_matrix, self.volumes, self._at_rest + self._pore_stress(values)
         )
-        gained = self._shares[:, None, None] * self._weight.gain(
-            self._reference, self._moves(values)
-        )
+        moves = self._moves(values)
+        gained = self._shares[:, None, None] * self._weight.gain(self._reference, moves)
+        gained -= self._bracing @ moves
         self._rest.pressures.add_gain(self._pressures, self._displacements(values), gained)
         gained[~self._domain.present] = 0.0
         return forces - self._shares[:, None] * self._rest.forces - gained.reshape(forces.shape)
@@ -115,6 +125,8 @@ class MovingMesh:
                 reference.slopes[own], reference.hoops[own], self.volumes[own],
                 moves[own], total[own], matrices[own],
             )  # fmt: skip
+        for axis in (slice(0, DISPLACEMENT_DOFS, 2), slice(1, DISPLACEMENT_DOFS, 2)):
+            matrices[:, axis, axis] += self._bracing
         self._weight.add_stiffness(reference, moves, self._shares, matrices)
         self._rest.pressures.add_stiffness(self._pressures, self._displacements(values), matrices)
         matrices[~self._domain.present] = 0.0

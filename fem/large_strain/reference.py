@@ -50,6 +50,8 @@ class Reference:
         self.outlines = drawn + np.where(is_sliver, laid.mean(axis=1, keepdims=True), laid)
         self.geometry = geometry = integrate_mesh(self._apart(self.outlines), axisymmetric)
         self.volumes = geometry.volumes
+        self.areas = self.volumes / (geometry.positions[..., 0] if axisymmetric else 1.0)
+        self.lengths = np.hypot(*np.ptp(self.outlines, axis=1).T)
         matrix = geometry.strain_matrix.reshape(-1, POINTS, 4, NODES, 2)
         self.slopes = np.ascontiguousarray(-matrix[:, :, SHEAR, :, ::-1])
         self.hoops = np.ascontiguousarray(-matrix[:, :, HOOP, :, 0])  # the functions over r

@@ -7,7 +7,7 @@ import numpy as np
 from clayfem.core.arrays import Floats
 from clayfem.fem.checks.stop import CannotContinueError, Cause, Kind
 from clayfem.fem.discretization import Discretization
-from clayfem.fem.large_strain.laying import lay_fill, level_corners
+from clayfem.fem.large_strain.laying import lay_fill, level_nodes
 from clayfem.fem.state import State
 
 MOST_TRIALS = 12
@@ -23,17 +23,17 @@ def topped_up(
     `run` takes a start through the stage. Each trial adds what the last one lacked, with Anderson's
     acceleration. Raises CannotContinueError.
     """
-    if start.laid is None or not len(corners := level_corners(discretization, before, start)):
+    if start.laid is None or not len(top := level_nodes(discretization, before, start)):
         return start
-    rises = discretization.dofs.of_node[corners, 1]
+    rises = discretization.dofs.of_node[top, 1]
     levels = np.zeros(len(discretization.mesh.nodes))
     tried: list[tuple[Floats, Floats]] = []
 
     def laid_at(heights: Floats) -> State:
-        levels[corners] = heights
+        levels[top] = heights
         return lay_fill(discretization, before, start, levels)
 
-    state = laid_at(levels[corners])
+    state = laid_at(levels[top])
     for _ in range(MOST_TRIALS):
         try:
             settlement = (state.values - run(state).values)[rises]
@@ -47,7 +47,7 @@ def topped_up(
         size = max(np.abs(settlement).max(), discretization.mesh.round_off)
         if np.abs(miss).max() <= NEAR * discretization.problem.tolerance * size:
             return state
-    point = discretization.mesh.nodes[corners[np.abs(miss).argmax()]]
+    point = discretization.mesh.nodes[top[np.abs(miss).argmax()]]
     text = (
         "the fill cannot be topped up to its level: the ground sinks about as fast as more is "
         "added. Build it in more lifts, or remove to_level."

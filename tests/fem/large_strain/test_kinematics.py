@@ -8,10 +8,11 @@ import pytest
 from clayfem.api.cases import prepare_case
 from clayfem.fem.equations.biot import StepEquations
 from clayfem.fem.equations.moduli import ElementModuli
+from clayfem.fem.large_strain.slivers import bracing
 from clayfem.fem.stages.load_path import LoadPath
 from clayfem.fem.stages.schedule import Schedule
 from clayfem.models.tensors import deviator_stress, mean_stress, trace
-from tests.sites import CLAY, ELASTIC, footing
+from sites import CLAY, ELASTIC, footing
 
 FRICTIONAL = ELASTIC | {"model": "mohr-coulomb", "cohesion": 5, "friction_angle": 30}
 BEDDED = {
@@ -127,3 +128,15 @@ def test_the_jacobian_is_the_derivative_of_the_residual(geometry):
         expected = (ahead - behind) / 2e-6
         found = rig.model.pattern.times(entries, direction)
         assert found == pytest.approx(expected, rel=1e-4, abs=1e-3)
+
+
+def test_thin_fill_is_braced_against_bending_but_not_against_turning_or_stretching():
+    lift = {"name": "lift", "material": "sand", "thickness": 0.1, "radius": 6, "slope": 20}
+    mesh = {"radius": 8, "coarseness": 4}
+    model = Rig(ELASTIC, fill=[lift], stage={"place": "lift"}, divisions=None, mesh=mesh).model
+    reference = model.reference(model.initial)
+    stiffness = bracing(reference, 1.0 * model.problem.is_fill)
+    assert np.abs(stiffness @ (reference.outlines @ (turn(40) * [2, 0.5]))).max() < 1e-12
+    bent = reference.outlines[..., 0] ** 2
+    energies = np.einsum("ea,eab,eb->e", bent, stiffness, bent)
+    assert ((energies > 0) == model.problem.is_fill).all()
