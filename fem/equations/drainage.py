@@ -24,11 +24,11 @@ from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations.domain import FreeDrainingBody
 from clayfem.fem.equations.drain_field import covers, field_parts
 from clayfem.fem.equations.seepage import Seepage
-from clayfem.fem.equations.steady_flow import head_pressures, steady_change
+from clayfem.fem.equations.steady_flow import head_pressures, steady_change, table_factors
 from clayfem.fem.initial.groundwater import Groundwater
 from clayfem.fem.linalg.ties import Ties
 from clayfem.fem.mesh.geometry import Geometry
-from clayfem.fem.mesh.mesh import connected_parts
+from clayfem.fem.mesh.mesh import Mesh, connected_parts
 from clayfem.fem.problem import DrainSetting
 from clayfem.fem.state import State
 from clayfem.models.tensors import trace
@@ -43,11 +43,14 @@ class Drainage:
         absent: frozenset[int],
         settings: Sequence[DrainSetting],
         water: Groundwater | None = None,
+        moved: Mesh | None = None,
     ) -> None:
         """Of a setting's pressure, it matters only whether it is a vacuum.
 
-        `water` has the levels of the moment; by default, those at rest.
+        `water` has the levels of the moment; by default, those at rest. They are held against the
+        `moved` mesh, if the ground has moved.
         """
+        self._moved = moved or discretization.mesh
         self._water = water = water or discretization.problem.water
         self._discretization, self._settings = discretization, settings
         self.domain = domain = discretization.domain(absent)
@@ -59,7 +62,7 @@ class Drainage:
             self.holds[number, drain.nodes] = settings[number].is_open
         self.holds[:, inactive] = False
         self.free_draining = np.zeros(mesh.corner_count, bool)  # constrained even in an instant
-        self.has_head, self._heads = head_pressures(problem, water, domain.present)
+        self.has_head, self._heads = head_pressures(problem, water, domain.present, self._moved)
         self._seeping = water.seepage.values if water.seepage else np.zeros(mesh.corner_count)
         self._vented = self._open_to_the_table()  # where the table's is one of the pressures
         self._is_still = self._vented.copy()  # where pressures count from the table's alone
@@ -92,7 +95,7 @@ class Drainage:
 
     def _open_to_the_table(self) -> Mask:
         problem, corners = self._discretization.problem, self._discretization.corners
-        nodes = problem.mesh.nodes[: problem.mesh.corner_count]
+        nodes = self._moved.nodes[: problem.mesh.corner_count]
         is_left, is_dug = (
             np.isin(range(len(nodes)), corners[own & ~problem.is_fill])
             for own in (self.domain.present, ~self.domain.present)
@@ -153,6 +156,7 @@ class Drainage:
             self.field_parts,
             self._enclosed,
             self._water,
+            table_factors(self._moved, self._water) if self._water.table_has_moved else 1.0,
             compression,
             moved,
         )

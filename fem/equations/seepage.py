@@ -32,10 +32,11 @@ class Seepage:
         field_parts: Sequence[FieldPart],
         enclosed: Ints,
         water: Groundwater,
+        factors: Floats | float,
         compression: Floats | float = 0.0,
         moved: Geometry | None = None,
     ) -> None:
-        """`is_open` is for each drain; `compression` for each element.
+        """`is_open` is for each drain; `factors` and `compression` for each element.
 
         `enclosed` is the free-draining elements whose pressure is an unknown. In large strain the
         water flows through the `moved` geometry.
@@ -51,7 +52,6 @@ class Seepage:
             by_cv = problem.per_element(lambda layer: layer.consolidation is not None)
             by_cv &= discretization.decades_per_strain > 0
             permeability /= np.where(by_cv, 1 - compression, 1.0)[:, None]
-        factors = table_factors(problem.mesh, water) if water.table_has_moved else 1.0
         self._darcy = geometry.flow(factors * permeability / water.unit_weight)
         # The flow at rest balances at every corner, until the table to which it went has moved.
         self._at_rest: Floats | float = 0.0

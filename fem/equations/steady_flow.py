@@ -10,9 +10,10 @@ from clayfem.fem.mesh.mesh import Mesh
 from clayfem.fem.problem import Problem
 
 
-def head_pressures(problem: Problem, water: Groundwater, present: Mask) -> tuple[Mask, Floats]:
+def head_pressures(
+    problem: Problem, water: Groundwater, present: Mask, mesh: Mesh
+) -> tuple[Mask, Floats]:
     """The corners that have a head, and its pressure over that under the water table."""
-    mesh = problem.mesh
     has_head, pressures = np.zeros(mesh.corner_count, bool), np.zeros(mesh.corner_count)
     for layer, head in water.heads.items():
         corners = mesh.cells[present & (problem.layer_of_element == layer), :4]

@@ -35,7 +35,7 @@ def _seepage_pressures(discretization: Discretization) -> Floats:
     problem, mesh, corners = discretization.problem, discretization.mesh, discretization.corners
     domain, water = discretization.domain(discretization.initial.absent), problem.water
     nodes = mesh.nodes[: mesh.corner_count]
-    has_head, pressures = head_pressures(problem, water, domain.present)
+    has_head, pressures = head_pressures(problem, water, domain.present, problem.mesh)
     is_known = has_head | (water.hydrostatic(nodes) <= water.unit_weight * mesh.round_off)
     outline = mesh.outline(domain.present)
     is_known[mesh.sides[outline[mesh.normals(outline)[:, 1] > 1e-3], :2]] = True

@@ -114,7 +114,8 @@ class Schedule:
             for setting, wait, pressure in zip(self._settings, waits, pressures, strict=True)
         )
         if self._latest is None or self._latest[0] != (settings, share):
-            drainage = Drainage(self.discretization, self.start.absent, settings, self.water(share))
+            water, moved = self.water(share), self.discretization.moved_mesh(self.start)
+            drainage = Drainage(self.discretization, self.start.absent, settings, water, moved)
             self._latest = (settings, share), drainage
         return self._latest[1]
 
