@@ -85,7 +85,8 @@ def thickness_of(mesh: Mesh, elements: Mask) -> float:
     """The greatest that these elements have along an upright line."""
     if not elements.any():
         return 0.0
-    ends = mesh.nodes[mesh.sides[mesh.outline(elements)]]
+    halves = mesh.sides[mesh.outline(elements)][:, [0, 2, 2, 1]]  # A side may be curved.
+    ends = mesh.nodes[halves.reshape(-1, 2)]
     r, z = ends[:, :, 0], ends[:, :, 1]
     rows = np.arange(len(ends))
     left, right = r.argmin(axis=1), r.argmax(axis=1)

@@ -92,6 +92,9 @@ def _print_closing_lines(problem: "Problem", results: "Results", output: Path) -
     for name, found in summary["geotextiles"].items():
         note = f"{100 * found['share_of_strength']:.0f} % of its strength"
         rows.append([name, f"takes up to {rounded(found['tension_kN_per_m'])} kN/m", note])
+    for name, found in summary["fills"].items() if problem.large_strain else ():
+        volume = f"{rounded(found['volume_m3'])} m3" + "/m" * (not problem.axisymmetric)
+        rows.append([name, f"took {volume}", f"up to {length_text(found['thickness_m'])} thick"])
     for probe in problem.probes:
         excess = history[f"{probe.name}.excess_pore_pressure_kPa"].round(2)
         if np.isnan(excess[-1]):

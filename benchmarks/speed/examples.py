@@ -38,3 +38,12 @@ def time_examples() -> None:
         print(f"One thread and two give {'the same' if is_same else 'DIFFERENT'} numbers.")
         for name in ("tank", "water-test", "preload", "vacuum-cell"):
             print(f"{name}: {run(name):.1f} s", flush=True)
+        run("reclamation")
+        for strain in ("small", "large"):
+            seconds = []
+            for _ in range(5):
+                start = time.process_time()
+                overrides = {"strain": strain, "output.fields": False}
+                clayfem.run(folder / "reclamation.toml", overrides=overrides)
+                seconds.append(time.process_time() - start)
+            print(f"reclamation within Python, {strain} strain: {np.median(seconds):.2f} s of CPU")

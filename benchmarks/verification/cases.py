@@ -1,6 +1,17 @@
 """Every verification case, under the headings of the page."""
 
-from . import clay, columns, drains, footings, opengeosys, s_clay1s, specimens, structures, triaxial
+from . import (
+    clay,
+    columns,
+    drains,
+    footings,
+    large_strain,
+    opengeosys,
+    s_clay1s,
+    specimens,
+    structures,
+    triaxial,
+)
 
 GROUPS = {
     "One-dimensional consolidation": columns.CHECKS,
@@ -8,6 +19,7 @@ GROUPS = {
     "Footings": footings.CHECKS,
     "Structures": structures.CHECKS,
     "Vertical drains": drains.CHECKS,
+    "Large strain": large_strain.CHECKS,
     "Soil laws": triaxial.CHECKS + clay.CHECKS + s_clay1s.CHECKS,
     "Comparison with OpenGeoSys": opengeosys.CHECKS,
 }

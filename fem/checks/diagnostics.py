@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from clayfem.fem.checks.increment import Increment, largest_principal
+from clayfem.fem.checks.sinking import SinkingCheck
 from clayfem.fem.checks.void_ratio import VoidRatioCheck
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.state import State
@@ -32,6 +33,7 @@ class Diagnostics:
         )  # fmt: skip
         self.findings = dict.fromkeys(names, 0.0)
         self._voids = VoidRatioCheck(discretization, self.findings)
+        self._sinking = SinkingCheck(discretization, self.findings)
 
     @property
     def force_balance(self) -> float:
@@ -55,6 +57,7 @@ class Diagnostics:
             found[name] = max(found[name], error / scale if scale else 0.0)
 
         self._voids.update(state)
+        self._sinking.update(state)
         sizes = largest_principal(strain)
         large = (volumes * sizes) @ (sizes > LARGE_STRAIN)
         if large > NOTABLE_SHARE * (volumes @ sizes) and sizes.max() > found["strain"]:
@@ -78,13 +81,15 @@ class Diagnostics:
                     "permeabilities that differ by very many orders of magnitude."
                 )
         yield from self._voids.warnings()
-        if found["strain"]:
+        if found["strain"] and not self._discretization.problem.large_strain:
             yield (
                 f"strains reach {100 * found['strain']:.0f} % near "
                 f"{place_of(int(found['strained_element']))}, beyond small-strain theory. It "
                 "ignores that drainage paths shorten and that loads sink into the ground, so take "
-                "these results as rough."
+                'these results as rough. Set strain = "large" at the top of the file.'
             )
+        else:
+            yield from self._sinking.warnings()
         if found["softening"] > NOTABLE_SHARE * found["straining"]:
             yield (
                 f"the ground softens, most near {place_of(int(found['softened_element']))}. Strain "

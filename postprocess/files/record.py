@@ -151,6 +151,7 @@ class InitialGround(_Part):
     water_unit_weight: float = 9.81
     surcharge: float = 0.0
     geotextiles: dict[str, list[list[Point]]] = {}  # the ends of each piece
+    large_strain: bool = False
     loaded: Point | None = None  # in a section, the range of r that is loaded, filled or dug
 
 
@@ -185,6 +186,7 @@ class Sublayer(_Part):
     creep_m: float
     creep_without_load_m: float
     final_load_alone_m: float  # the settlement, had no greater load gone before
+    sinking_kPa: float | None = None  # of the final stress: fill topped up, less buoyancy
 
 
 class Strength(_Part):

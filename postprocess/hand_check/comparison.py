@@ -60,6 +60,8 @@ def _checked(
     found: dict[str, object] = {"strengths": list(strengths(discretization.problem, r))}
     try:
         loading = Loading(discretization, r, durations)
+        if last is not None and last.laid is not None:
+            loading.top_ups = _top_ups(discretization, r, last.laid)
         check = oedometer_method(discretization, loading)
         found["plate"] = _plate_check(discretization, r, durations)
     except NotApplicableError as error:
@@ -85,6 +87,19 @@ def _plate_check(
                 check = oedometer_method(discretization, Loading(discretization, at, durations))
                 return PlateCheck(name=load.name, r_m=at, settlement_m=check.total("settlement_m"))
     return None
+
+
+def _top_ups(discretization: Discretization, r: float, laid: Floats) -> dict[str, float]:
+    """How much thicker than drawn the run laid each lift that it topped up, on this line."""
+    problem, mesh, found = discretization.problem, discretization.mesh, {}
+    for number, layer in enumerate(problem.layers):
+        lift = problem.layer_of_element == number
+        if layer.to_level and len((line := Vertical(problem, r, lift)).elements):
+            rises = np.zeros(len(mesh.nodes))
+            rises[mesh.cells[lift]] = laid[lift, :, 1]
+            top, bottom = line.sample(rises, np.array([line.tops[0], line.bottoms[-1]]))
+            found[layer.name] = float(top - bottom)
+    return found
 
 
 def _computed(

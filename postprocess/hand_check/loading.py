@@ -16,6 +16,7 @@ from clayfem.postprocess.hand_check.pressures import (
     load_pressure,
     planned_values,
 )
+from clayfem.postprocess.hand_check.sinking import Column
 from clayfem.postprocess.hand_check.vertical import Vertical
 from clayfem.postprocess.quantities.ground import load_pieces
 
@@ -52,17 +53,33 @@ class Loading:
         # The excess pore pressure at the corners to which each stage tends.
         self.steady = [_steady(discretization, *one) for one in enumerate(starts)]
         self.times, self._shares = self._course(durations)
+        # In large strain, how the ground has sunk and the lifts are topped up, for `Column.gain`.
+        self.trough = np.zeros((2, 1))
+        self.top_ups: dict[str, float] = {}
+        counts = range(1, len(problem.stages) + 1) if problem.large_strain else ()
+        self.columns = [Column(problem, r, count) for count in counts]
 
-    def stresses(self, z: Floats) -> Floats:
-        """(times, levels)."""
-        spread = np.array(
-            [
-                one.stress(self.r, top - z, self._problem.axisymmetric)
-                for one, top in self._pressures
-            ]
-        )
-        stages = [spread[own] + self._of_water(n, z) for n, own in enumerate(self._earthworks, 1)]
-        return np.asarray(self._shares @ np.vstack([spread[: len(self._loads)], stages]))
+    def stresses(self, z: Floats, stages: int | None = None) -> Floats:
+        """(times, levels): up to the end of this many stages, or of all."""
+        spread, count = self._spread(z), len(self._loads)
+        parts = [spread[own] + self._of_water(n, z) for n, own in enumerate(self._earthworks, 1)]
+        if self.columns:
+            parts = list(parts + self.sinking(z))
+        is_early = ~self._shares[:, count + (stages or len(parts)) :].any(axis=1)
+        return np.asarray(self._shares[is_early] @ np.vstack([spread[:count], parts]))
+
+    def sinking(self, z: Floats) -> Floats:
+        """(stages, levels): the weight gained by sinking. It spreads as the loading does."""
+        spread, count = self._spread(np.r_[self.vertical.tops[0] - 1e-9, z]), len(self._loads)
+        greatest = np.abs(self._shares @ spread[[*range(count), *self._earthworks]]).max(axis=0)
+        influence = np.minimum(greatest[1:] / greatest[0], 1) if greatest[0] > 1e-9 else 1.0
+        gains = [column.gain(z, self.trough, self.top_ups) for column in self.columns]
+        return np.asarray(influence * np.array(gains))
+
+    def _spread(self, z: Floats) -> Floats:
+        """(pressures, levels)."""
+        axisymmetric = self._problem.axisymmetric
+        return np.array([one.stress(self.r, top - z, axisymmetric) for one, top in self._pressures])
 
     def _natural(self, absent: frozenset[int]) -> Mask:
         return self._problem.present_elements(absent) & ~self._problem.is_fill

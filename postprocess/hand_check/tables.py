@@ -19,6 +19,7 @@ _HEADINGS = {
     "yield_kPa": "sy (kPa)",
     "greatest_kPa": "smax (kPa)",
     "final_kPa": "sf (kPa)",
+    "sinking_kPa": "ds (kPa)",
     "attraction_kPa": "a (kPa)",
     "compression_ratio": "CR",
     "recompression_ratio": "RR",
@@ -81,6 +82,11 @@ def method(check: HandCheck) -> list[str]:
         "Vertical effective stresses are at each sublayer's middle: s0 at rest, and sf at the end, "
         "by Boussinesq."
     ]
+    if "sinking_kPa" in keys:
+        lines.append(
+            "Levels are as drawn. sf includes ds: the weight of any topping up, less the buoyancy "
+            "of what this settlement takes under water."
+        )
     if "compression_ratio" in keys:
         most = "smax" if "smax (kPa)" in sublayer_rows(check)[0] else "sf"
         lines.append(

@@ -34,6 +34,7 @@ def ground_of(discretization: Discretization) -> InitialGround:
         },
         water_unit_weight=problem.water.unit_weight,
         surcharge=problem.surcharge,
+        large_strain=problem.large_strain,
         fixed_r=np.flatnonzero(problem.fixed[:, 0]).tolist(),
         fixed_z=np.flatnonzero(problem.fixed[:, 1]).tolist(),
         fills=[number for number, layer in enumerate(problem.layers, 1) if layer.is_fill],
@@ -172,7 +173,7 @@ def _plan(problem: Problem, begun: int, centre: float) -> StagePlan:
         end=stage.end if stage else None,
         absent=[problem.layers[number].name for number in sorted(absent)],
         closed=[name for name, setting in settings.items() if not setting.is_open],
-        pressures={"effective weight placed": placed - dug}
+        pressures={"effective weight placed" + ", as drawn" * problem.large_strain: placed - dug}
         | {f"drain {name}": own.pressure * own.is_open for name, own in settings.items()}
         | _level_changes(problem, begun, centre),
         table=_points(problem, water.table),

@@ -11,7 +11,12 @@ from clayfem.postprocess.charts.figure import chart_figure
 from clayfem.postprocess.report import overlay
 from clayfem.postprocess.report.contour_figure import contour_figure
 from clayfem.postprocess.report.contours import QUANTITIES, Contours
-from clayfem.postprocess.report.drawing import initial_stress_chart, model_chart, stage_charts
+from clayfem.postprocess.report.drawing import (
+    deformed_charts,
+    initial_stress_chart,
+    model_chart,
+    stage_charts,
+)
 from clayfem.postprocess.report.profiles import moments, profile_charts
 from clayfem.postprocess.report.record_charts import record_charts
 from clayfem.postprocess.report.stress_paths import stress_path_charts
@@ -71,7 +76,7 @@ def history_figure(run: RunView) -> "Figure":
 
 def _charts(run: RunView, times: Sequence[float]) -> dict[str, Chart]:
     charts = {"model": model_chart(run), "initial-stresses": initial_stress_chart(run)}
-    charts |= stage_charts(run)
+    charts |= stage_charts(run) | deformed_charts(run)
     for scale in sorted(time_scales([run])):
         for name, chart in time_charts(run, scale).items():
             charts[f"{name}-{scale}"] = replace(chart, wide=False, height=0.68)

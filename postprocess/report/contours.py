@@ -64,13 +64,16 @@ class Contours:
     def __init__(self, run: RunView, frames: Sequence[Frame]) -> None:
         self._run, units = run, run.units
         names = ("excess_pore_pressure", "settlement", "stress_ratio")
-        ranges, movements, states = [], [], {0}
+        ranges, movements, states, self._top = [], [], {0}, run.bounds[1, 1]
         for frame in frames:
             snapshot = frame.snapshot()
             arrays = snapshot.point_arrays
             # The few nodes at a singular corner would flatten everything else.
             ranges.append([np.quantile(arrays[name], [0.01, 0.995]) for name in names])
             movements.append(np.abs(arrays["displacement"][:, :2]).max(axis=0))
+            if run.ground.large_strain:  # Fill that is topped up is laid above its drawn level.
+                levels = snapshot.patch.nodes[:, 1] + arrays["displacement"][:, 1]
+                self._top = max(self._top, levels.max())
             states |= set(snapshot.cell_arrays["yield_state"].astype(int).tolist())
         spans = np.column_stack([np.min(ranges, axis=0)[:, 0], np.max(ranges, axis=0)[:, 1]])
         ratio = (
@@ -95,11 +98,13 @@ class Contours:
         self._moved = np.max(movements, axis=0)
         room = 0.07 * (self._extent if is_slender(run) else self._extent.min())
         self.magnification = _round_down(float((room / (self._moved + 1e-6 * room)).min()))
+        if run.ground.large_strain:
+            self.magnification = 1.0
 
     def frame(self, title: str) -> Chart:
         """The empty axes that the ground is drawn in."""
         run = self._run
-        (_, bottom), (outer, top) = run.bounds
+        (_, bottom), outer, top = run.bounds[0], run.bounds[1, 0], self._top
         across, up = np.minimum(self.magnification * self._moved, 0.1 * self._extent)
         size, is_free = run.units.length.size, run.ground.edge == outer or not run.ground.fixed_r
         return Chart(

@@ -32,7 +32,7 @@ def model_chart(run: RunView) -> Chart:
     marks = [
         *drawing.layers(),
         *drawing.mesh(),
-        *drawing.water_table(),
+        *drawing.water_table(run.ground.stages[0]),
         *drawing.drains(),
         *drawing.geotextiles(),
         *drawing.supports(),
@@ -77,6 +77,44 @@ def stage_charts(run: RunView) -> dict[str, Chart]:
     return charts
 
 
+def deformed_charts(run: RunView) -> dict[str, Chart]:
+    """In large strain, the layers where they have come to by the end."""
+    if not (run.ground.large_strain and run.frames):
+        return {}
+    drawing, last, size = _Drawing(run), run.frames[-1], run.units.length.size
+    snapshot, stage = last.snapshot(), str(run.history["stage"][last.step])
+    plan = next((one for one in run.ground.stages if one.name == stage), run.ground.stages[0])
+    nodes = (snapshot.patch.nodes + snapshot.point_arrays["displacement"][:, :2]) / size
+    areas, outlines = [], []
+    for index, name in enumerate(run.ground.layers):
+        if (own := snapshot.cell_arrays["layer"] == index + 1).any():
+            x, y = polylines(
+                nodes[loop] for loop in Patch(nodes, snapshot.patch.cells[own]).loops()
+            )
+            areas.append(Area(name, x, y, colour=drawing.colour(index)))
+            outlines.append(Line("", x, y, colour=_OUTLINE, width=0.7))
+    natural = snapshot.natural_surface(run.ground.fills)
+    drawn = polylines(snapshot.patch.nodes[own] / size for own in (snapshot.patch.surface, natural))
+    marks = [
+        *areas,
+        *outlines,
+        Line("as drawn", *drawn, colour=INK, style="dashed", width=1.0),
+        *drawing.water_table(plan),
+    ]
+    whole, points = model_chart(run), np.vstack([nodes, run.bounds / size])
+    low, high = points.min(axis=0) - drawing.mark_size, points.max(axis=0) + drawing.mark_size
+    scale = "to scale" if whole.to_scale else "wider than it is"
+    chart = replace(
+        whole,
+        title=f"Deformed section: {run.moment(last.step)}",
+        x=run.r_axis((low[0], high[0])),
+        y=run.z_axis((low[1], high[1])),
+        marks=marks,
+        caption=f"Displacements are at their true size, and the section is drawn {scale}.",
+    )
+    return {"deformed-section": chart}
+
+
 def initial_stress_chart(run: RunView) -> Chart:
     units = run.units
     at_rest = {name: np.array(values) for name, values in run.ground.at_rest.items()}
@@ -110,16 +148,19 @@ class _Drawing:
         shown = extent if is_slender(run) else np.full(2, max(extent[0] / 1.8, extent[1]))
         self.mark_size = 0.045 * shown * ([0.5, 1] if is_slender(run) else 1)
 
+    def colour(self, layer: int) -> str:
+        colours = _FILLS if layer + 1 in self._ground.fills else _SOILS
+        return colours[layer % len(colours)]
+
     def layers(self) -> Iterator[Mark]:
         ground, outlines = self._ground, []
         for index, (name, elements) in enumerate(ground.layers.items()):
             x, y = self._outline(elements)
-            colours = _FILLS if index + 1 in ground.fills else _SOILS
             is_removed = any(
                 name in stage.absent and name not in before.absent
                 for before, stage in changing_stages(self._run)
             )
-            colour, label = colours[index % len(colours)], name + ", later removed" * is_removed
+            colour, label = self.colour(index), name + ", later removed" * is_removed
             yield Area(label, x, y, colour=colour, opacity=0.45 if is_removed else 1)
             line = Line("", x, y, colour=_OUTLINE, width=0.9)
             outlines.append(replace(line, style="dashed") if is_removed else line)
@@ -144,10 +185,10 @@ class _Drawing:
             lines = polylines([*edges[is_curved], *edges[~is_curved, ::2]])
             yield Line("", *lines, colour=f"{_OUTLINE}80", width=0.5)
 
-    def water_table(self) -> Iterator[Mark]:
-        at_rest, level = self._ground.stages[0], self._ground.water_table
-        table = at_rest.table or [(r, level) for r in self._run.bounds[:, 0]]
-        lines = {"water table": table} | {f"head in {k}": own for k, own in at_rest.heads.items()}
+    def water_table(self, plan: StagePlan) -> Iterator[Mark]:
+        level = self._ground.water_table
+        table = plan.table or [(r, level) for r in self._run.bounds[:, 0]]
+        lines = {"water table": table} | {f"head in {k}": own for k, own in plan.heads.items()}
         for name, line in lines.items():
             r, z = np.array([*line, line[-1]]).T / self._size
             r[-1] += self.mark_size[0]

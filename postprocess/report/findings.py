@@ -102,6 +102,19 @@ def stage_table(run: RunView) -> HtmlTable:
     return HtmlTable("Loads and settlements as each stage ends", ["Stage", "Time", *columns], rows)
 
 
+def fill_tables(run: RunView) -> list[HtmlTable]:
+    """In large strain, where the lifts may differ from their drawings."""
+    if not (run.ground.large_strain and (fills := run.summary.get("fills"))):
+        return []
+    length, volume = run.units.length, "m³" if run.ground.axisymmetric else "m³/m"
+    rows: list[list[Cell]] = [
+        [name, one["thickness_m"] / length.size, one["volume_m3"]] for name, one in fills.items()
+    ]
+    rows.append(["total", None, sum(one["volume_m3"] for one in fills.values())])
+    header = ["Lift", f"Greatest thickness ({length.unit})", f"Volume ({volume})"]
+    return [HtmlTable("Fill as placed", header, rows, wide=False)]
+
+
 def gauge_rows(run: RunView) -> list[list[Cell]]:
     rows: list[list[Cell]] = []
     for name, found in run.summary.get("measured", {}).items():

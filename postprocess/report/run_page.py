@@ -3,7 +3,12 @@
 from clayfem.postprocess.page import Block, HtmlTable, Listing, Page, Section, Stack, Tabs
 from clayfem.postprocess.report import findings
 from clayfem.postprocess.report.contour_html import SCRIPT, contour_block
-from clayfem.postprocess.report.drawing import initial_stress_chart, model_chart, stage_charts
+from clayfem.postprocess.report.drawing import (
+    deformed_charts,
+    initial_stress_chart,
+    model_chart,
+    stage_charts,
+)
 from clayfem.postprocess.report.hand_section import hand_answers, hand_blocks
 from clayfem.postprocess.report.profiles import moments, profile_charts
 from clayfem.postprocess.report.record_charts import record_charts
@@ -14,6 +19,7 @@ from clayfem.postprocess.report.time_charts import load_settlement, time_charts,
 from clayfem.postprocess.report.view import RunView
 
 SCALE_NAMES = {"linear": "Linear time", "root": "Root time", "log": "Log time"}
+_MOVED = " Strains are large: probes and profiles follow the ground, and keep their drawn r and z."
 _NO_FIELDS = "This run kept no fields, so it has no profiles or contours. Set output.fields = true."
 
 
@@ -27,7 +33,7 @@ def run_page(run: RunView) -> Page:
     return Page(
         setup.title or "Consolidation analysis",
         subtitle=f"{geometry} consolidation analysis by Biot finite elements. "
-        "Settlement and compression are positive.",
+        "Settlement and compression are positive." + _MOVED * run.ground.large_strain,
         stopped=run.summary["reason"],
         answers=[
             *answers[:1],
@@ -41,6 +47,9 @@ def run_page(run: RunView) -> Page:
         sections=[
             Section("Model", model_blocks(run)),
             Section("Construction", [*stage_charts(run).values()]),
+            Section(
+                "Deformed section", [*deformed_charts(run).values(), *findings.fill_tables(run)]
+            ),
             Section("Materials", [*input_tables(run, of_materials=True)]),
             Section("Hand check", hand_blocks(run)),
             Section("In time", [*_in_time(run), *to_come_blocks(run)]),
