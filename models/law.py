@@ -93,6 +93,10 @@ class SoilLaw(InputTable):
         """
         return self.update(stress, state, strain, 0.0)
 
+    def elastic_tangent(self, stress: Floats, state: Floats) -> Floats:
+        """The stiffness against which yielding is judged: without any that small strains add."""
+        return self.update(stress, state, np.zeros_like(stress), 0.0).tangent
+
     @abstractmethod
     def horizontal_stress(self, overburden: Overburden) -> Floats:
         """The effective stress at rest where the input gives no k0."""

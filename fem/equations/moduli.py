@@ -23,7 +23,7 @@ class ElementModuli:
             inner = np.where(discretization.mesh.is_triangle[own], 0, POINTS // 2)
             stress, law_state = state.stress[own, inner], law_state[POINTS * (own - own[0]) + inner]
             strain = np.zeros_like(stress)
-            self.elastic[own] = layer.law.update(stress, law_state, strain, 0.0).tangent
+            self.elastic[own] = layer.law.elastic_tangent(stress, law_state)
             strain[:, VERTICAL] = TRIAL_COMPRESSION
             tangent = layer.law.update(stress, law_state, strain, 0.0).tangent
             loading[own] = tangent[:, VERTICAL, VERTICAL]

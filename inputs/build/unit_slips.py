@@ -10,6 +10,7 @@ from clayfem.core.errors import entry_key
 from clayfem.core.parameters import known_as
 from clayfem.fem.problem import Problem
 from clayfem.inputs.schema.files import ElementFile, InputFile, RunFile
+from clayfem.models.clay import yamada
 from clayfem.models.clay.critical_state import CriticalStateClay
 from clayfem.models.clay.parameters import COMPRESSION, CREEP, LN10
 
@@ -28,6 +29,11 @@ _PASCALS = (Slip(1.9e4, math.inf, "kPa", "is more than ground carries", "Pa"),)
 _NEWTONS = (Slip(0, math.inf, "kN", "is more than ground carries on that area", "N"),)
 _MODULUS = (Slip(5e8, math.inf, "kPa", "is stiffer than steel", "Pa"),)
 _SOFT = (Slip(0, 60, "kPa", "is softer than peat", "MPa"),)
+_SMALL_STRAIN_MODULUS = (
+    Slip(0, 400, "kPa", "is softer than peat at small strain", "MPa"),
+    Slip(3e6, math.inf, "kPa", "is a rock's", "Pa"),
+)
+_THRESHOLD_STRAIN = (Slip(0.005, math.inf, "", "is a larger strain than any clay's", "%"),)
 _RADIANS = (Slip(0, 1.5, "degrees", "is next to no friction", "rad"),)
 _WEIGHT = (
     Slip(0.9, 3, "kN/m3", "looks like a density", "t/m3"),
@@ -106,6 +112,12 @@ def _clay_slips(key: str, clay: CriticalStateClay) -> Iterator[str]:
             f"{key}.{given}: ten times the stress would compress the soil by "
             f"{100 * LN10 * compression:.0f} %, which is more than peat does. {mend}"
         )
+    if keys := getattr(clay, "small_strain", None):
+        yield from _doubted(f"{key}.small_strain.G0", keys.G0, _SMALL_STRAIN_MODULUS)
+        yield from _doubted(f"{key}.small_strain.gamma07", keys.gamma07, _THRESHOLD_STRAIN)
+        yield from _doubted(f"{key}.small_strain.stress", keys.stress, _PASCALS)
+        if keys.ip and (untested := yamada.range_warning(keys.ip)):
+            yield f"{key}.small_strain.ip: {untested}"
     if not (creep := clay.creep_constants):
         return
     if creep.alpha > _MOST_CREEP * compression:

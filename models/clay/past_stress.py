@@ -45,6 +45,8 @@ def past_stress_for(
 @lru_cache(maxsize=64)
 def _strength_curves(clay: CriticalStateClay, k0: float | None, strain_rate: float) -> list[Floats]:
     """For each share, ln(strength / stress) against `LOG_OCR`, as far as the clay fails."""
+    # Small-strain stiffness does not scale so, and hardly changes the strength.
+    clay = clay.model_copy(update={"small_strain": None})
     levels = clay.attraction / SHARES if clay.attraction else np.array([100.0])
     now = levels.repeat(len(LOG_OCR))
     vertical = now - clay.attraction

@@ -7,6 +7,7 @@ import numpy as np
 from clayfem.core.arrays import Floats
 from clayfem.core.profile import Profile
 from clayfem.models.clay.critical_state import CriticalStateClay
+from clayfem.models.clay.stiff.law import StiffClay
 from clayfem.models.law import Compressibility, Overburden, SoilLaw, StressUpdate
 from clayfem.models.tensors import trace
 
@@ -36,6 +37,10 @@ class VoidProfile(SoilLaw):
     def settle(self, stress: Floats, state: Floats, strain: Floats, share: float) -> StressUpdate:
         return self._scaled(self.law.settle, stress, state, strain, share)
 
+    def elastic_tangent(self, stress: Floats, state: Floats) -> Floats:
+        tangent = self.law.elastic_tangent(stress, np.ascontiguousarray(state[:, :-1]))
+        return self.strain_scale(state[:, -1])[:, None, None] * tangent
+
     def strain_scale(self, e0: Floats) -> Floats:
         if isinstance(self.law, CriticalStateClay) and self.law.compression_ratio is None:
             return (1 + e0) / (1 + self.law.e0)
@@ -56,7 +61,10 @@ class VoidProfile(SoilLaw):
 
     def initial_state(self, stress: Floats, overburden: Overburden) -> Floats:
         own = self.law.initial_state(stress, overburden)
-        return np.column_stack([own, self.e0.at(overburden.r, overburden.z)])
+        e0 = self.e0.at(overburden.r, overburden.z)
+        if isinstance(self.law, StiffClay):
+            self.law.scale_strains(own, self.strain_scale(e0))
+        return np.column_stack([own, e0])
 
     def virgin_compressibility(
         self, stress: Floats, state: Floats, overburden: Overburden

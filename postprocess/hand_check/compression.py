@@ -100,7 +100,7 @@ def _of_clay(
     constants = {"attraction_kPa": np.full(len(first), clay.attraction)} if clay.attraction else {}
     if creep := getattr(clay, "creep", None):
         constants["creep_ratio"] = DECADE * creep.alpha * (1 + clay.e0) / volume
-    if getattr(clay, "bonding", None) or getattr(clay, "variable_kappa", None):
+    if any(getattr(clay, key, None) for key in ("bonding", "variable_kappa", "small_strain")):
         return SoilCompression(_tested(layer, start, greatest, last - clay.attraction), constants)
     plastic = (clay.lambda_ - clay.kappa) * np.log(np.maximum(most / past, 1))
     constants["compression_ratio"] = DECADE * clay.lambda_ / volume

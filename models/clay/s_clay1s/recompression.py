@@ -18,12 +18,14 @@ from clayfem.models.clay.critical_state import LEAST_P
 from clayfem.models.clay.invariants import join_stress, split_strain, split_stress
 from clayfem.models.clay.s_clay1s.equations import FabricClay
 from clayfem.models.clay.s_clay1s.section import meridians, normal, section
+from clayfem.models.clay.stiff.cap import Cap, capped_size, capped_size_gradient
 from clayfem.models.scalars import exponential
 
 
 @compiled
 def stretch_points(
     clay: FabricClay,
+    cap: Cap | None,
     attraction: float,
     indices: tuple[float, float],
     strains: Floats,
@@ -56,7 +58,10 @@ def stretch_points(
             eta1, eta2, eta3 = q1 * by_p + s * e1, q2 * by_p + s * e2, q3 * by_p + s * e3
             here = section(uc, ue, eta1 - a1, eta2 - a2, eta3 - a3)
             gamma = here.length * here.u
-            if 1 + gamma * gamma > states[i, 0] * by_p * (1 + 1e-8):
+            size = 1 + gamma * gamma
+            if cap is not None:
+                size = capped_size(cap, eta1, eta2, eta3, states[i, 1:4])
+            if size > states[i, 0] * by_p * (1 + 1e-8):
                 high, yields = t, True
             elif yields:
                 low = t
@@ -71,8 +76,10 @@ def stretch_points(
             # The gradient of p_eq by the elastic strain, which may not move off the surface.
             g1, g2, g3, _, _, _, _ = normal(here)
             m1, m2, m3 = 2 * gamma * g1, 2 * gamma * g2, 2 * gamma * g3
+            if cap is not None:
+                m1, m2, m3 = capped_size_gradient(cap, eta1, eta2, eta3, states[i, 1:4])
             along = shear * (m1 * e1 + m2 * e2 + m3 * e3)
-            volume = 1 + gamma * gamma - (m1 * eta1 + m2 * eta2 + m3 * eta3)
+            volume = size - (m1 * eta1 + m2 * eta2 + m3 * eta3)
             volume = (volume + t * along * secant_slope / secant) / clay.swelling
             k = (last - 1) * t / max(volume * v + along, 1e-100)
             by = k * volume - used_by_v, k * shear * m1, k * shear * m2, k * shear * m3

@@ -1,0 +1,1 @@
+"""What any clay law may add for stiff clay: a Hvorslev cap, and small-strain stiffness."""
