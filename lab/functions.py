@@ -17,8 +17,9 @@ from clayfem.lab.readers.options import OPTIONS
 from clayfem.lab.readers.sheet import File
 from clayfem.lab.reduction import blaming, started
 from clayfem.lab.reports.anisotropy import anisotropy_findings
-from clayfem.lab.reports.bender import bender_findings
+from clayfem.lab.reports.bender import add_small_strain, bender_findings
 from clayfem.lab.reports.disturbance import backward_findings, forward_findings, refit_findings
+from clayfem.lab.reports.hvorslev import cap_findings
 from clayfem.lab.reports.load_step import step_findings
 from clayfem.lab.reports.oedometer import oedometer_findings
 from clayfem.lab.reports.plasticity import plasticity_findings
@@ -197,10 +198,11 @@ def lab_bender(files: File | Sequence[File], output: Output = None, **options: o
             with blaming(path):
                 traces = stiffness.read_traces(path, settings)
                 shots += [bender.shot(one, settings.number_or("delay", 0.0)) for one in traces]
-        density = settings.number("density")
-        return reduction.finish(
-            bender_findings(shots, distance, density, reduction.given("poisson")), output
+        findings = bender_findings(
+            shots, distance, settings.number("density"), reduction.given("poisson")
         )
+        add_small_strain(findings, reduction.given("stress", "ip"), settings.value("name"))
+        return reduction.finish(findings, output)
 
 
 @_documented("anisotropy")
@@ -251,7 +253,7 @@ def lab_plasticity(output: Output = None, **options: object) -> Results:
 
 @_documented("triaxial")
 def lab_triaxial(file: File, output: Output = None, **options: object) -> Results:
-    """Find M and the strength exponent from undrained strengths at several OCRs.
+    """Find M, and the strength exponent or the Hvorslev cap, from strengths at several OCRs.
 
     Args:
         file: A text or xlsx table with a row for each test.
@@ -265,13 +267,15 @@ def lab_triaxial(file: File, output: Output = None, **options: object) -> Result
         1.3
     """
     with started("triaxial", "Triaxial strengths", file, options) as reduction:
-        tests, k0 = (
-            shear.read_strengths(file, reduction.settings),
-            reduction.settings.number_or("k0", 1.0),
-        )
+        settings = reduction.settings
+        is_capped, is_drained = settings.value("hvorslev"), settings.value("drained")
+        tests = shear.read_strengths(file, settings, with_strains=is_capped and not is_drained)
+        k0, index = settings.number_or("k0", 1.0), settings.number("compression_index")
+        if is_capped or is_drained:
+            if not is_drained:
+                index = settings.need("compression_index", "the cap of undrained tests needs Cc")
+            known = reduction.given("kappa", "poisson")
+            return reduction.finish(cap_findings(tests, k0, index, known), output)
         fit = triaxial.fit_strength(tests.ocr, tests.su / tests.stress)
-        ratio, index = (
-            triaxial.critical_ratio(fit, k0),
-            reduction.settings.number("compression_index"),
-        )
+        ratio = triaxial.critical_ratio(fit, k0)
         return reduction.finish(triaxial_findings(tests, fit, ratio, k0, index), output)

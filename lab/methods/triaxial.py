@@ -22,6 +22,7 @@ class UndrainedStrengths:
     stress: Floats  # vertical and effective, before shearing
     su: Floats
     e0: float | None
+    strain: Floats | None = None  # axial, at each peak; read for the Hvorslev cap alone
 
 
 @dataclass(frozen=True)

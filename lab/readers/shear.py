@@ -36,6 +36,7 @@ _TRIAXIAL = {
     ),
     "su": (r"^(su|cu)\b|shear strength|undrained strength|せん断強",),
     "q": (r"^q ?(max|f|peak|u)?\b|deviator|軸差",),
+    "strain": (r"strain(?! ?rate)|ひずみ",),
     "void_ratio": VOID_RATIO,
     "soil": (r"^(material|soil|clay) ?(id|name|type)?$|^土質",),
 }
@@ -110,7 +111,7 @@ def _stress(sheet: Sheet, role: str, area: float | None) -> Floats:
     return simple_shear.ring_force(dial, zero, slope, offset) / area
 
 
-def read_strengths(path: File, settings: Settings) -> UndrainedStrengths:
+def read_strengths(path: File, settings: Settings, with_strains: bool) -> UndrainedStrengths:
     sheet = Sheet(path, _TRIAXIAL, settings)
     history, strength = sheet.first_of("ocr", "past_stress"), sheet.first_of("su", "q")
     sheet = sheet.whole_rows(history, "stress", strength)
@@ -132,4 +133,15 @@ def read_strengths(path: File, settings: Settings) -> UndrainedStrengths:
     if e0 is None and len(sheet.candidates("void_ratio")) == 1:
         loosest = sheet.values("void_ratio", "")[ocr == ocr.min()]
         e0 = float(loosest.mean()) if (loosest > 0).all() else None
-    return UndrainedStrengths(ocr, stress, su, e0)
+    return UndrainedStrengths(ocr, stress, su, e0, _peak_strains(sheet) if with_strains else None)
+
+
+def _peak_strains(sheet: Sheet) -> Floats:
+    if sheet.settings.has("strain") or not sheet.has("strain"):
+        reason = f"{sheet.source}: no column gives the strain at each peak, and the cap needs it"
+        return np.full(len(sheet.table), sheet.settings.need("strain", reason))
+    strains = sheet.strain("strain", 0.005)
+    if not (is_possible := (strains >= 1e-3) & (strains <= 0.5)).all():
+        text = "is no strain at a peak. Give one from 0.1 to 50 %, and the column's unit."
+        raise sheet.column("strain").fault(text, int(is_possible.argmin()))
+    return strains

@@ -4,14 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from clayfem.lab.methods.assumptions import SourcedValues, elastic
+from clayfem.lab.methods.assumptions import ASSUMED, SourcedValues, elastic
 from clayfem.lab.methods.bender import METHODS, Shot
 from clayfem.lab.methods.load_step import WATER_UNIT_WEIGHT
 from clayfem.lab.reports.findings import Findings, MaterialDraft, answers, points
+from clayfem.models.clay import yamada
 from clayfem.postprocess.charts.chart import GREY, Axis, Chart, Line
-from clayfem.postprocess.page import HtmlTable
+from clayfem.postprocess.files.fragment import FragmentValue, fragment_text
+from clayfem.postprocess.page import HtmlTable, Listing
 
 SMALL_STRAIN = "These are small-strain moduli. Under a working load, soil is several times softer."
+SMALL_STRAIN_FILE = "small-strain.toml"
+_USUAL_THRESHOLD = 2e-4  # gamma07; Yamada's at an Ip* of 30
 _AGREEMENT = 1.1
 _VELOCITIES = (15.0, 1200.0)  # m/s, from slurry to soft rock
 _LEAST_WAVELENGTHS = 2.0  # between the elements; nearer, the near field hides the arrival
@@ -64,6 +68,30 @@ def bender_findings(
     else:
         findings.warnings.append("G needs the bulk density. Give --density.")
     return findings
+
+
+def add_small_strain(findings: Findings, known: SourcedValues, name: str | None) -> None:
+    """The key for a clay law: in a file of its own, and as a remark in the elastic material."""
+    if findings.material is None:
+        return
+    modulus = findings.summary[METHODS[0]]["shear_modulus_kPa"]
+    threshold = _USUAL_THRESHOLD, f"{ASSUMED}: --ip gives Yamada's"
+    if "ip" in known:
+        plasticity = known["ip"][0]
+        threshold = yamada.threshold_strain(plasticity), f"Yamada's curve at Ip* = {plasticity:g}"
+        findings.warnings += filter(None, [yamada.range_warning(plasticity)])
+    keys = {"G0": (modulus, "density Vs^2 from start to start"), "gamma07": threshold}
+    keys |= {"stress": known["stress"]} if "stress" in known else {}
+    values = findings.summary["small_strain"] = {key: value for key, (value, _) in keys.items()}
+    findings.material.values["small_strain"] = FragmentValue(
+        values, f"for a clay law: see {SMALL_STRAIN_FILE}", is_active=False
+    )
+    table = {"small_strain": {key: FragmentValue(*pair) for key, pair in keys.items()}}
+    text = findings.files[SMALL_STRAIN_FILE] = fragment_text(
+        ["From bender elements, in kPa. Add it to a file whose material has a clay law."],
+        {"material": {name or "clay": table}},
+    )
+    findings.details.append(Listing(SMALL_STRAIN_FILE, text))
 
 
 def _words(method: str) -> str:

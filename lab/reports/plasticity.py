@@ -5,6 +5,7 @@ from clayfem.lab.methods.plasticity import first_estimates
 from clayfem.lab.reports.findings import Findings, MaterialDraft, answers, guide, readings
 from clayfem.models.clay import yamada
 from clayfem.postprocess.charts.chart import Axis, Chart
+from clayfem.postprocess.files.fragment import FragmentValue
 from clayfem.postprocess.page import HtmlTable
 
 _ESTIMATE = (
@@ -64,6 +65,9 @@ def plasticity_findings(plasticity: float, stress: float) -> Findings:
         findings.warnings.append(f"No material is written: {error}")
         return findings
     findings.material = MaterialDraft.of("sekiguchi-ohta", estimates, _ESTIMATE)
+    findings.material.values["small_strain"] = FragmentValue(
+        {"ip": plasticity}, "ESTIMATE: Yamada's G0 and curve"
+    )
     findings.answers += answers(*((k, value, "", rule) for k, (value, rule) in estimates.items()))
     findings.warnings.append(_ESTIMATE)
     return findings

@@ -40,6 +40,11 @@ def modulus_ratio(plasticity: float, strain: ArrayLike = STRAINS) -> NDArray[np.
     return _at(strain, np.minimum(_TABLE[:, 1] * plasticity + _TABLE[:, 2], 1.0))
 
 
+def threshold_strain(plasticity: float) -> float:
+    """gamma07: where G/G0 passes 1/1.385."""
+    return float(np.exp(np.interp(-1 / 1.385, -modulus_ratio(plasticity), np.log(STRAINS))))
+
+
 def damping_ratio(plasticity: float, strain: ArrayLike = STRAINS) -> NDArray[np.float64]:
     """Interpolated as G/G0 is."""
     return _at(strain, np.maximum(_TABLE[:, 3] * plasticity + _TABLE[:, 4], 0.0) / 100)

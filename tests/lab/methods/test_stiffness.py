@@ -1,3 +1,5 @@
+import tomllib
+
 import numpy as np
 import pytest
 
@@ -179,3 +181,26 @@ def test_plasticity_gives_yamadas_eq_4_and_table_2():
 @pytest.mark.parametrize("ip", [2, 6, 112])
 def test_a_plasticity_outside_the_tested_range_is_named(ip):
     assert warned(lab_plasticity(ip=ip, stress=100).summary, "outside the range 6.5 to 111")
+
+
+def first_modulus(text, stress):
+    """Of the file's clay, in simple shear from this all-round stress."""
+    test = {"kind": "simple-shear", "material": "clay", "vertical_stress": stress, "k0": 1}
+    tables = tomllib.loads(text) | {"test": test | {"ocr": 4, "strain": 1e-7, "steps": 1}}
+    return clayfem.element(tables).history["tau_kPa"][-1] / 1e-7
+
+
+def test_the_fragments_give_a_clay_its_small_strain_modulus(tmp_path):
+    lab_plasticity(tmp_path / "ip", ip=50, stress=100)
+    clay = (tmp_path / "ip" / "material.toml").read_text("utf-8")
+    assert first_modulus(clay, 100) == within(3400 * 50**-0.7 * 100, 0.01)
+
+    options = {"distance": 0.1, "density": 1.8, "stress": 100, "ip": 50}
+    found = lab_bender(shipped("lab-bender", tmp_path), tmp_path / "wave", **options).summary
+    # Yamada's G/G0 is 0.755 at 0.025 %, and 0.646 at 0.05 %.
+    assert found["small_strain"]["gamma07"] == within(2.5e-4 * 2 ** (0.033 / 0.109), 0.1)
+    text = clay.replace("small_strain", "# small_strain")
+    text += (tmp_path / "wave" / "small-strain.toml").read_text("utf-8")
+    assert first_modulus(text, 400) == within(
+        2 * found["start_to_start"]["shear_modulus_kPa"], 0.01
+    )

@@ -138,3 +138,35 @@ def test_kaolins_strengths_are_read_as_they_are():
 def test_strengths_at_one_ocr_are_refused(saved):
     with refusal("too few OCRs"):
         lab_triaxial(saved({"OCR": [1, 1], "Stress (kPa)": [100, 200], "su (kPa)": [30, 61]}))
+
+
+def test_drained_peaks_give_back_the_hvorslev_cap(saved):
+    ocr, ratio, slope = np.array([1, 1.5, 6, 12, 20]), 1.1, 0.75
+    on_cap = ratio * ((1 - slope) * ocr / math.e + slope) / (1 - slope * ratio / 3)
+    q = 50 * np.maximum(on_cap, 3 * ratio / (3 - ratio))
+    path = saved({"OCR": ocr, "Consolidation stress (kPa)": [50] * 5, "q max (kPa)": q})
+    found = lab_triaxial(path, drained=True).summary
+    assert [found["M"], found["material"]["hvorslev"]] == within([ratio, slope], 0.1)
+
+
+def test_undrained_peaks_give_back_the_cap_at_their_own_strains(saved):
+    ocrs, strains, clay = (1, 5, 14), (0.1, 0.06, 0.09), CLAY | {"k0_nc": 1, "hvorslev": 0.8}
+    q = [
+        simulated("undrained-triaxial", clay, vertical_stress=80, ocr=ocr, k0=1, strain=e, steps=1)
+        for ocr, e in zip(ocrs, strains, strict=True)
+    ]
+    columns = {"OCR": ocrs, "Stress (kPa)": [80] * 3, "q (kPa)": [one["q_kPa"][-1] for one in q]}
+    options = {"hvorslev": True, "compression_index": 0.25 * math.log(10), "e0": 1.6}
+    with refusal("no column gives the strain at each peak"):
+        lab_triaxial(saved(columns), **options)
+    path = saved(columns | {"Strain at peak (%)": 100 * np.array(strains)})
+    found = lab_triaxial(path, kappa=0.04, **options).summary
+    assert [found["M"], found["hvorslev"]] == within([1.3, 0.8], 1)
+    with refusal("needs Cc"):
+        lab_triaxial(path, hvorslev=True)
+
+
+def test_the_cap_needs_a_test_on_the_dry_side(saved):
+    path = saved({"OCR": [1, 2], "Stress (kPa)": [100, 100], "q (kPa)": [150, 151]})
+    with refusal("the cap one at 4 or more"):
+        lab_triaxial(path, drained=True)
