@@ -122,7 +122,7 @@ the edge of the plate, and 15 cm from the axis.
 
 Under the centre, the clay is sheared at constant p' until it yields on the dry side. Its horizontal
 effective stress falls to a tension of {tension:.1f} kPa, which real clay would not carry: the Sekiguchi-Ohta
-model has no tension cut-off.
+model has no tension cut-off unless it is [given a cap](#the-footing-test-as-stiff-clay).
 
 ### Constant and variable kappa
 

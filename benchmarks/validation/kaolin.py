@@ -6,6 +6,7 @@
 import csv
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
 from clayfem.postprocess.charts.chart import Axis, Chart, Line
 
@@ -70,6 +71,87 @@ def strengths(clay, tests):
     return ratio, peaks(ratio, tests)
 
 
+def capped(clay, tests, strains):
+    """M, the slope of the cap, and each test's peak q by its own strain without and with that."""
+
+    def peaks(keys, chosen):
+        return np.array(
+            [
+                shear(clay | keys, "undrained-triaxial", p, strain, ocr=ocr, k0=1, steps=20)[
+                    "q_kPa"
+                ].max()
+                for (p, ocr, _), strain in zip(tests[chosen], strains[chosen], strict=True)
+            ]
+        )
+
+    def misfit(key, value, keys, chosen):
+        return np.sum(np.log(peaks(keys | {key: value}, chosen) / tests[chosen, 2]) ** 2)
+
+    def best(key, bounds, keys, chosen):
+        found = minimize_scalar(
+            lambda value: misfit(key, float(value), keys, chosen),
+            bounds=bounds,
+            options={"xatol": 2e-3},
+        )
+        return keys | {key: float(found.x)}
+
+    is_normal = tests[:, 1] == 1
+    plain = best("M", (0.6, 1.2), {}, is_normal)
+    keys = best("hvorslev", (0.3, 0.98), plain, ~is_normal)
+    return keys, peaks(plain, slice(None)), peaks(keys, slice(None))
+
+
+def cap_text(clay, listed, tests):
+    strains = np.array([row["FailureStrain_pct"] for row in listed], float) / 100
+    found = {
+        title: capped(clay | {"model": model}, tests, strains) for model, title in LAWS.items()
+    }
+    p, ocr, q = tests.T
+    columns = [
+        (f"{title}{end}", own[i])
+        for title, own in found.items()
+        for i, end in ((1, ""), (2, ", capped"))
+    ]
+    rows = [
+        [
+            *(row["LabID"], f"{ocr[i]:g}", f"{100 * strains[i]:.1f}", f"{q[i]:.0f}"),
+            *(f"{own[i]:.0f} ({round(100 * (own[i] / q[i] - 1)):+d} %)" for _, own in columns),
+        ]
+        for i, row in enumerate(listed)
+    ]
+    misfits = (f"{100 * np.sqrt(np.mean((own / q - 1) ** 2)):.0f} %" for _, own in columns)
+    rows.append(["RMS misfit", "", "", "", *misfits])
+    lines = [
+        Line(title, ocr[2:], (own / p)[2:], colour=i // 2, style=("dashed", "solid")[i % 2])
+        for i, (title, own) in enumerate(columns)
+    ]
+    lines.append(Line("measured", ocr, q / p, colour="#000000", style="none", marker="ring"))
+    y = Axis("Peak q over consolidation stress", includes_zero=True)
+    chart = Chart("Peaks at the strain of each test", Axis("OCR", scale="log"), y, lines)
+    fitted = "; ".join(
+        f"M = {keys['M']:.2f} and `hvorslev` = {keys['hvorslev']:.2f} for {title}"
+        for title, (keys, _, _) in found.items()
+    )
+    last = shear(
+        clay | {"model": "sekiguchi-ohta"} | found["Sekiguchi-Ohta"][0],
+        "undrained-triaxial", p[-1], 2.0, ocr=ocr[-1], k0=1, steps=20,
+    )["q_kPa"].max()  # fmt: skip
+    return f"""\
+### With a Hvorslev cap
+
+Undrained clay gains strength along the [cap](../theory/soil-laws.md#the-hvorslev-cap), so here each test is taken only to the strain of its
+measured peak. M is fitted again to the normally consolidated tests, and then `hvorslev` to the other two:
+{fitted}. **These are fits, not predictions.**
+
+{table(["Test", "OCR", "Strain (%)", "Measured peak q (kPa)", *(title for title, _ in columns)], rows)}
+
+{picture("kaolin-cap", "Kaolin: peaks with and without the cap", chart)}
+
+One slope cannot meet both tests: it mends the heavily overconsolidated one, and leaves the other too weak.
+Sheared on without limit, capped Sekiguchi-Ohta clay would still reach {last:.0f} kPa in test {listed[-1]["LabID"]}, at its critical state.
+"""
+
+
 def section():
     curves = branches()
     virgin = {name: own[own[:, 0] > LEAST_STRESS] for name, (own, _) in curves.items()}
@@ -132,4 +214,5 @@ predictions. Poisson's ratio is assumed to be 0.3.
 
 **Both laws overestimate the strength of overconsolidated kaolin, by up to {worst:.0f} %.** This error is
 on the unsafe side. The clay of the footing test above also yields on the dry side.
-"""
+
+{cap_text(clay, listed, tests)}"""

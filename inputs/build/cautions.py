@@ -10,6 +10,7 @@ from clayfem.fem.discretization import Discretization
 from clayfem.fem.problem import Problem
 from clayfem.inputs.build.stress_history import history_warnings
 from clayfem.models.clay.s_clay1s.law import SClay1S
+from clayfem.models.tensors import SHEAR
 
 
 def cautions(discretization: Discretization) -> Iterator[str]:
@@ -18,6 +19,7 @@ def cautions(discretization: Discretization) -> Iterator[str]:
     yield from _construction(problem)
     yield from _drained_creep(problem)
     yield from _brittle_clays(discretization)
+    yield from _idle_small_strain(discretization)
     yield from outlet_conflicts(discretization)
     yield from buried_fills(discretization)
     yield from history_warnings(discretization)
@@ -84,6 +86,24 @@ def _brittle_clays(discretization: Discretization) -> Iterator[str]:
             "is the intrinsic slope, that of the remoulded clay. If so, give a bonding.rate below "
             f"{math.floor(10 * limit) / 10:g}, or add creep."
         )
+
+
+def _idle_small_strain(discretization: Discretization) -> Iterator[str]:
+    initial = discretization.initial
+    for layer, state in zip(discretization.problem.layers, initial.law_states, strict=True):
+        if not getattr(layer.soil, "small_strain", None) or layer.is_fill:
+            continue
+        stress = initial.stress[layer.elements].reshape(-1, 4)
+        own = layer.law.elastic_tangent(stress, state)[:, SHEAR, SHEAR]
+        first = layer.law.update(stress, state, 0 * stress, 0.0).tangent[:, SHEAR, SHEAR]
+        volumes = discretization.geometry.volumes[layer.elements].ravel()
+        if (share := np.average(first < 1.001 * own, weights=volumes)) > 0.5:
+            yield (
+                f"material.{layer.material}.small_strain: it has no effect in {100 * share:.0f} % "
+                f'of "{layer.name}", where kappa alone gives a shear modulus above G0 (up to '
+                f"{own.max():.0f} kPa). Check G0 and its unit, and that kappa is the slope of a "
+                "large unloading."
+            )
 
 
 def _construction(problem: Problem) -> Iterator[str]:
