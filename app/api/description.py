@@ -241,6 +241,11 @@ def _changes(problem: Problem, stage: Stage) -> str:
         for layer in stage.remove
         if layer not in problem.footing_layers
     ]
+    ramped += [
+        f"the ground over {load.name} dug"
+        for load in problem.loads
+        if load.pit and load.pit.layers & {*stage.remove}
+    ]
     ramped += [f"{name} at {_setting(new)}" for name, new in stage.drains.items() if new.is_open]
     for key, line in stage.heads.items():
         name = "the water table" if key is None else f"the head in {problem.layers[key].name}"

@@ -27,7 +27,7 @@ STEEPEST_RAFT = 1 / 10
 def with_pits(file: RunFile) -> RunFile:
     """The ground over each buried footing as a zone of its name, on whose floor it then acts.
 
-    The first stage that names the load removes the zone.
+    The first stage that names the load removes the zone, unless an earlier one has.
     """
     zones, loads, stages = list[ZoneTable](), list(file.load), list(file.stage)
     for index, load in enumerate(file.load):
@@ -136,11 +136,12 @@ def foundation_cautions(problem: Problem, file: RunFile) -> Iterator[str]:
         if (first := problem.first_loading(load)) == len(problem.stages):
             continue
         stage = problem.stages[first]
-        if load.pit and stage.targets[load.name].table and not stage.has_own_ramp:
+        digs = load.pit and load.pit.layers & {*stage.remove}
+        if digs and stage.targets[load.name].table and not stage.has_own_ramp:
             yield (
                 f"{stage.key}.loads.{load.name}: the ground over the footing is dug evenly through "
                 "the whole stage, whatever the table says. Give the stage a ramp for the digging, "
-                "or dig in an earlier stage, with a load of 0."
+                f'or dig in an earlier stage, by remove = ["{load.name}"].'
             )
         for other in problem.loads if load.slab else ():
             if np.isin(other.sides, load.sides).all() and problem.first_loading(other) < first:

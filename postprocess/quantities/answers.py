@@ -103,6 +103,10 @@ class Answers:
         problem = self._discretization.problem
         under = np.concatenate([np.empty(0), *loaded_places(problem)])
         is_loaded = len(under) > 0 and [load.rigid for load in problem.loads] != [True]
+        # The top of a footing's wall has the r of its edge, and settles less.
+        walls = [node for load in problem.loads if load.pit for node in load.pit.walls]
+        kept = ~np.isin(self._surface, walls)
+        r, final = r[kept], final[kept]
         at, values = (under, np.interp(under, r, final)) if is_loaded else (r, final)
         spread = float(np.ptp(values))
         ends = (np.abs(values - end) <= 1e-3 * spread for end in (values.max(), values.min()))

@@ -75,6 +75,17 @@ def test_a_compensated_footing_hardly_moves():
     assert abs(end_of("stage 1", rows, SETTLEMENT)) < 0.01 * rows[SETTLEMENT][-1]
 
 
+@pytest.mark.parametrize("mesh", [{"radius": 8}, {"r": [0, 8]}])
+def test_a_raft_cast_in_an_open_hole_bends_under_the_gross_pressure(mesh):
+    problem = pad(2 * WEIGHT, load=RAFT | {"depth": 1}, mesh=mesh | {"divisions": [8, 4]})
+    at_once = history(problem)[MOMENT][-1]
+    problem["stage"].insert(0, {"name": "dig", "remove": ["Pad"], "drained": True})
+    rows = history(problem)
+    assert end_of("dig", rows, "pad.net_pressure_kPa") == pytest.approx(-WEIGHT)
+    assert end_of("dig", rows, MOMENT) == 0 > end_of("dig", rows, SETTLEMENT)
+    assert rows[MOMENT][-1] == pytest.approx(2 * at_once, rel=0.05)
+
+
 def test_a_depth_is_a_pit_with_held_walls():
     dry, plate = {"water": {"table": -4}}, {"kind": "rigid", "rough": True}
     drawn = pad(100, load=plate | {"on": "pit", "r": None}, **dry)
@@ -93,6 +104,13 @@ def test_a_whole_strip_is_twice_its_half(load):
     )
     for column in (key for key in half if key.startswith("pad.")):
         assert np.abs(whole[column][-1]) == pytest.approx(np.abs(half[column][-1]), rel=1e-4)
+
+
+@pytest.mark.parametrize("mesh", [{"radius": 8}, {"r": [0, 8]}])
+def test_the_differential_of_a_buried_raft_is_that_of_its_base(mesh):
+    results = clayfem.run(pad(100, load=RAFT | {"depth": 1}, mesh=mesh | {"divisions": [8, 4]}))
+    found = results.summary["answers"]["differential_settlement_m"]
+    assert found == pytest.approx(results.history["pad.differential_m"][-1])
 
 
 def test_a_buried_strip_moves_sideways_with_the_ground():
