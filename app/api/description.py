@@ -242,7 +242,7 @@ def _changes(problem: Problem, stage: Stage) -> str:
         if layer not in problem.footing_layers
     ]
     ramped += [
-        f"the ground over {load.name} dug"
+        f"the hole for {load.name} dug"
         for load in problem.loads
         if load.pit and load.pit.layers & {*stage.remove}
     ]

@@ -260,3 +260,23 @@ def test_cautions():
     early = pad(9, load=RAFT, others=[{"name": "wall", "on": "top", "r": [0, 1]}])
     early["stage"].insert(0, {"drained": True, "loads": {"wall": 9}})
     assert "before the raft" in caution(early)
+
+
+@pytest.mark.parametrize("geometry", ["axisymmetric", "plane-strain"])
+def test_a_rough_raft_bends_as_a_slab_of_solid_elements(geometry):
+    raft = RAFT | {"thickness": 0.1, "rough": True}
+    probes = [{"name": name, "at": [r, 0]} for name, r in (("centre", 0), ("edge", 2))]
+    tables = {"geometry": geometry, "probe": probes, "divisions": [32, 6]}
+    solid = pad(50, load={"on": "slab", "r": None}, **tables)
+    solid["material"]["sand"] = {"model": "elastic", "young": 3e7, "poisson": 0.2}
+    solid["material"]["sand"] |= {"unit_weight": 0, "free_draining": True}
+    solid["fill"] = [{"name": "slab", "material": "sand", "thickness": 0.1, "radius": 2, "slope": 0}]
+    solid["stage"][0]["place"] = ["slab"]
+    rows = history(solid)
+    expected = rows["centre.settlement_m"][-1] - rows["edge.settlement_m"][-1]
+    rough, smooth = (
+        history(pad(50, load=raft | {"rough": one}, **tables))["pad.differential_m"][-1]
+        for one in (True, False)
+    )
+    assert rough == pytest.approx(expected, rel=0.005)
+    assert smooth > 1.1 * expected

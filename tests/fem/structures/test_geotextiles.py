@@ -170,3 +170,13 @@ def test_refusals(problem, words):
 def test_warnings():
     assert "2 m of it touches no ground" in prepare_case(bank(z=1)).warnings[0]
     assert "changed places" in prepare_case(bank(stiffness=200, strength=2000)).warnings[0]
+
+
+def test_in_large_strain_the_tension_turns_with_the_sheet():
+    discretization = prepare_case(bank() | {"strain": "large"}).discretization
+    (sheet,) = discretization.structures.members
+    direction = np.array([math.cos(0.7), math.sin(0.7)])
+    change = (1.05 * sheet.points[..., :1] * direction - sheet.points).reshape(-1, 6)
+    motion = Motion(0 * change, change, discretization.initial.stress, discretization.problem.is_fill)
+    forces = sheet.respond(np.zeros((len(change), sheet.variable_count)), motion).forces
+    assert forces[-1, 2:4] == pytest.approx(2000 * math.log(1.05) * direction)
