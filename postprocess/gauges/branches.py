@@ -76,9 +76,14 @@ def match_test(axis: LoadAxis, history: Mapping[str, NDArray[Any]]) -> Match:
         middle, reach = (path.max() + path[0]) / 2, (path.max() - path[0]) / 2
         is_reached[own] = np.abs(our.sense * read[own] - middle) <= reach + min(scatter, reach / 5)
     if beyond := int((~is_reached & ~np.isnan(rows)).sum()):
+        mend = "Take the stages as far as the test, and give as against what they prescribe."
+        if len(ours) > len(theirs):
+            mend = (
+                f"The run turns back at {text(x[ours[len(theirs)].first])}, and the record does "
+                "not. Remove that loop; or, if the record has it, lower against.tolerance."
+            )
         warnings.append(
-            f"{beyond} readings lie beyond the run's branches, and are not compared. Take the "
-            "stages as far as the test, and give as against what they prescribe."
+            f"{beyond} readings lie beyond the run's branches, and are not compared. {mend}"
         )
     for number, our in enumerate(ours):
         for first, last in _holds(our, x, y):

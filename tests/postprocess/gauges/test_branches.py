@@ -76,3 +76,7 @@ def test_a_loop_that_the_run_lacks_ends_the_comparison(run, words):
     match = matched(run, path(LOOP)[0])
     assert sum(match.compared) == 11
     assert words in match.warnings[0]
+
+
+def test_a_loop_that_the_record_lacks_is_named():
+    assert "The run turns back at 100 kPa" in matched(LOOP, [0, 50, 100, 150, 200]).warnings[0]
