@@ -7,7 +7,6 @@ import numpy as np
 
 from clayfem.core.arrays import Floats, Ints
 from clayfem.core.parameters import ParameterError
-from clayfem.fem.mesh.geometry import integrate_load
 from clayfem.fem.problem import Problem
 from clayfem.inputs.schema.measured import MeasuredTable
 from clayfem.inputs.text.units import convert, is_known_unit
@@ -65,10 +64,12 @@ def force_reading(entry: MeasuredTable, problem: Problem, load: str, unit: str |
             "missing, and plane strain gives the footing no length. Add the area of the whole "
             'footing, as in area = "0.05 m2".',
         )
-    own = next(one for one in problem.loads if one.name == load)
-    forces, _ = integrate_load(problem.mesh, own.sides, own.spans, problem.axisymmetric)
-    area = np.linalg.norm(forces.sum(axis=0)) * (2 * np.pi if problem.axisymmetric else 1.0)
-    return Reading("force", "kN/m" if is_per_metre else "kN", 1 / (entry.area or float(area)))
+    area = entry.area or next(one.area for one in problem.loads if one.name == load)
+    if not area:
+        raise ParameterError(
+            "area", f'missing, and "{load}" does not lie all on ground that faces up. Add it.'
+        )
+    return Reading("force", "kN/m" if is_per_metre else "kN", 1 / area)
 
 
 def rows_read(column: "DataColumn", values: Floats, beside: Floats, what: str) -> Ints:

@@ -97,7 +97,8 @@ def _is_newest_first(entry: MeasuredTable, table: "DataTable", rows: Ints) -> bo
 
 
 def _stage_before(entry: MeasuredTable, problem: Problem, load: str) -> str | None:
-    """By default, the test begins with the first stage that names the load."""
+    """By default, the test begins with the first stage that applies the load. One that gives it
+    zero may have dug its pit."""
     names = [stage.name for stage in problem.stages]
     first = 0
     if entry.since is not None:
@@ -106,7 +107,13 @@ def _stage_before(entry: MeasuredTable, problem: Problem, load: str) -> str | No
                 "since", f"a test begins when a stage ends. {suggestion(str(name), names)}"
             )
         first = names.index(name) + 1
-    loading = [n for n, stage in enumerate(problem.stages) if load in stage.targets and n >= first]
+    targets = [stage.targets.get(load) for stage in problem.stages]
+    # After `since`, a stage that only unloads is a test too.
+    loading = [
+        number
+        for number, target in enumerate(targets)
+        if target and number >= first and (first or target.value or target.table)
+    ]
     if not loading:
         key, after = ("since", " after this one") if first else ("against", "")
         raise ParameterError(key, f'no stage{after} loads "{load}". Add the stages of the test.')

@@ -97,6 +97,14 @@ def test_settlement_counts_from_the_start_of_the_test(column):
     assert (found["compared"], found["rms_error"]) == (4, pytest.approx(0, abs=1e-9))
 
 
+def test_a_plate_in_a_pit_counts_from_its_heaved_base(column):
+    data = column({"P (kN)": AREA * PRESSURES, "S (mm)": 0.75 * PRESSURES}, TEST)
+    data["load"] = [{"name": "fill", "kind": "rigid", "r": [0, 0.5], "depth": 0.25}]
+    data["stage"] = [{"loads": {"fill": 0}, "drained": True}, *STAGES]
+    found = figures(data)
+    assert (found["compared"], found["rms_error"]) == (9, pytest.approx(0, abs=1e-9))
+
+
 @pytest.mark.parametrize(
     ("keys", "millimetres"),
     [
