@@ -16,7 +16,7 @@ from clayfem.fem.checks.inversion import inversion
 from clayfem.fem.checks.slopes import steep_slopes
 from clayfem.fem.checks.stop import CannotContinueError, Cause, Kind
 from clayfem.fem.discretization import Discretization
-from clayfem.fem.large_strain.topping_up import topped_up
+from clayfem.fem.large_strain.topping_up import missed_level, topped_up
 from clayfem.fem.stages.load_edge import held_edge
 from clayfem.fem.stages.load_path import LoadPath
 from clayfem.fem.stages.newton import Newton, NoConvergenceError
@@ -102,6 +102,7 @@ class Analysis:
             run = partial(self._try_stage, schedule)
             now.state = topped_up(self.discretization, now.stage_start, schedule.start, run)
         yield from self._follow(schedule)
+        now.notes += missed_level(self.discretization, now.stage_start, now.state)
 
     def _try_stage(self, schedule: Schedule, start: State) -> State:
         """The state in which the stage would end, from this start. Nothing is kept."""

@@ -63,6 +63,7 @@ def _discretization(case: Case) -> Rows:
     elements = " and ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
     return [
         ["geometry", f"{case.file.geometry}, {reach(mesh.nodes)}"],
+        *[["strain", "large: the mesh moves"]] * case.problem.large_strain,
         ["mesh", f"{elements}, {case.discretization.free_count:,} unknowns"],
         ["water", f"table at {_level(water.table)}, {water.unit_weight:g} kN/m3"],
         *(["head", f"{_level(z)} in {problem.layers[n].name}"] for n, z in water.heads.items()),

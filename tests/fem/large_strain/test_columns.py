@@ -151,3 +151,20 @@ def test_ground_that_is_pressed_to_nothing_stops_the_run_and_keeps_its_results()
     assert results.summary["stop"]["kind"] == "inverted element"
     assert -1 < results.summary["stop"]["z_m"] < 0
     assert 0 < results.history["wide.pressure_kPa"][-1] < MODULUS
+
+
+def test_a_lift_that_cannot_be_thin_enough_for_its_level_says_so():
+    stages = [
+        {"loads": {"wide": -40}, "drained": True},
+        {"place": ["lift"], "drained": True},
+    ]
+    problem = filled(*stages, fill=[lift(thickness=0.5, to_level=True)], initial={"surcharge": 50})
+    summary = clayfem.run(problem).summary
+    assert summary["fills"]["lift"]["thickness_m"] == pytest.approx(0.1)
+    assert any("above its level near r" in one for one in summary["warnings"])
+
+
+def test_fill_that_sinks_as_fast_as_it_is_added_stops_the_run():
+    problem = filled({"place": ["lift"], "drained": True}, fill=[lift(to_level=True)])
+    with pytest.raises(clayfem.AnalysisStoppedError):
+        clayfem.run(problem, overrides={"material.clay.young": 85})
