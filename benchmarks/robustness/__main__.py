@@ -1,4 +1,4 @@
-"""python -m benchmarks.robustness [FIRST END] [--coarseness N] [--measure]"""
+"""python -m benchmarks.robustness [FIRST END] [--family NAME] [--coarseness N] [--measure]"""
 
 import argparse
 import time
@@ -6,7 +6,8 @@ from collections import Counter
 
 import numpy as np
 
-from .collapse_loads import measure, store, stored
+from .collapse_loads import Key, measure, store, stored
+from .families import BASE, FAMILIES, MEASURED_AS, member
 from .trial import run_to_end
 
 
@@ -15,6 +16,7 @@ def main() -> int:
     parser.add_argument(
         "seeds", nargs="*", type=int, default=[0, 200], help="the first and the end"
     )
+    parser.add_argument("--family", choices=FAMILIES, default=BASE, help="the features to add")
     parser.add_argument(
         "--coarseness", type=float, default=3.0, help="of the mesh; 1 is the default mesh"
     )
@@ -24,12 +26,15 @@ def main() -> int:
     options = parser.parse_args()
     known, loads, outcomes = {} if options.measure else stored(), [], []
     for seed in range(*options.seeds):
-        if (load := known.get((seed, options.coarseness))) is None:
+        if (site := member(options.family, seed)) is None:
+            continue
+        key = Key(MEASURED_AS.get(options.family, options.family), options.coarseness, seed)
+        if (load := known.get(key)) is None:
             start = time.process_time()
-            store(load := measure(seed, options.coarseness))
-            print(seed, *load[2:], f"measured in {time.process_time() - start:.1f} s")
+            store(key, load := measure(member(key.family, seed), key.coarseness))
+            print(seed, *load, f"measured in {time.process_time() - start:.1f} s")
         loads.append(load)
-        outcomes.append(one := run_to_end(load))
+        outcomes.append(one := run_to_end(site, load, key.coarseness))
         print(seed, f"{one.steps} steps, {one.seconds:.1f} s", one.fault or "", flush=True)
 
     finished = sum(one.fault is None for one in outcomes)

@@ -10,7 +10,7 @@ from clayfem.api.cases import prepare_case
 from clayfem.fem.analysis import Analysis
 from clayfem.fem.checks.stop import CannotContinueError
 
-from .random_sites import RandomSite, random_site
+from .random_sites import RandomSite
 
 FILE = Path(__file__).with_name("collapse-loads.csv")
 # Elastic ground never collapses, and nor may drained clay. Its limit is a settlement.
@@ -18,41 +18,45 @@ MOST_SETTLEMENT = 1 / 3  # of the depth
 SETTLEMENT, STANDS = "settlement", "stands"
 
 
-class CollapseLoad(NamedTuple):
-    seed: int
+class Key(NamedTuple):
+    family: str
     coarseness: float
+    seed: int
+
+
+class CollapseLoad(NamedTuple):
     pressure_kPa: float
     drainage: str
     limit: str  # the kind of stop, or SETTLEMENT
 
 
-def stored() -> dict[tuple[int, float], CollapseLoad]:
+def stored() -> dict[Key, CollapseLoad]:
     with FILE.open(encoding="utf-8", newline="") as file:
         rows = list(csv.reader(file))[1:]
-    loads = (CollapseLoad(int(a), float(b), float(c), d, e) for a, b, c, d, e in rows)
-    return {(load.seed, load.coarseness): load for load in loads}
+    return {
+        Key(family, float(coarseness), int(seed)): CollapseLoad(float(pressure), *words)
+        for family, coarseness, seed, pressure, *words in rows
+    }
 
 
-def store(load: CollapseLoad) -> None:
-    loads = stored() | {(load.seed, load.coarseness): load}
+def store(key: Key, load: CollapseLoad) -> None:
+    rows = [key + load for key, load in sorted((stored() | {key: load}).items())]
     with FILE.open("w", encoding="utf-8", newline="") as file:
-        rows = sorted(loads.values(), key=lambda one: (one.coarseness, one.seed))
-        csv.writer(file, lineterminator="\n").writerows([CollapseLoad._fields, *rows])
+        csv.writer(file, lineterminator="\n").writerows([Key._fields + CollapseLoad._fields, *rows])
 
 
-def measure(seed: int, coarseness: float) -> CollapseLoad:
+def measure(site: RandomSite, coarseness: float) -> CollapseLoad:
     """The lesser of the undrained and the drained, with the whole load put on in one stage."""
-    site = random_site(seed)
     target = 4 * site.estimate
     for _ in range(8):
         share, limit = _carried(site, target, coarseness, drained=False)
         if limit != STANDS and share > 0.02:
             break
         target *= 5 if limit == STANDS else max(3 * share, 0.02)
-    load = CollapseLoad(seed, coarseness, share * target, "undrained", limit)
+    load = CollapseLoad(share * target, "undrained", limit)
     share, limit = _carried(site, load.pressure_kPa, coarseness, drained=True)
     if share < 1:
-        load = CollapseLoad(seed, coarseness, share * load.pressure_kPa, "drained", limit)
+        load = CollapseLoad(share * load.pressure_kPa, "drained", limit)
     return load._replace(pressure_kPa=float(f"{load.pressure_kPa:.3g}"))
 
 

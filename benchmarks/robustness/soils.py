@@ -17,7 +17,7 @@ DAY = 86400.0
 
 
 class Chance:
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int | list[int]) -> None:
         self._numbers = np.random.default_rng(seed)
 
     def between(self, low: float, high: float) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 import clayfem
 
 from .collapse_loads import CollapseLoad
-from .random_sites import random_site
+from .random_sites import RandomSite
 
 BALANCE = 1e-6
 
@@ -21,11 +21,11 @@ class Outcome(NamedTuple):
     balance: float
 
 
-def run_to_end(collapse: CollapseLoad) -> Outcome:
-    site, start = random_site(collapse.seed), time.process_time()
+def run_to_end(site: RandomSite, collapse: CollapseLoad, coarseness: float) -> Outcome:
+    start = time.process_time()
     problem = site.problem(site.share * collapse.pressure_kPa)
     try:
-        results = clayfem.run(problem, overrides={"mesh.coarseness": collapse.coarseness})
+        results = clayfem.run(problem, overrides={"mesh.coarseness": coarseness})
     except clayfem.AnalysisStoppedError as error:
         results = error.results
     summary = results.summary

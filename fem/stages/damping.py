@@ -32,7 +32,10 @@ def weightless_lifts(discretization: Discretization, state: State) -> list[int]:
     if not lifts:
         return []
     gained = np.abs(state.stress - discretization.initial.stress).mean(axis=(1, 2))
-    return [number for number, own in lifts if gained[own].mean() < WEIGHTLESS * gained.max()]
+    scale = max(
+        gained.max(), 0.01 * discretization.initial.stress.max() * discretization.is_viscous
+    )
+    return [number for number, own in lifts if gained[own].mean() < WEIGHTLESS * scale]
 
 
 class DampedEquations(StepEquations):

@@ -8,6 +8,7 @@ import tomlkit
 
 import clayfem
 from robustness.collapse_loads import measure, stored
+from robustness.families import member
 from robustness.trial import run_to_end
 from sites import CLAY, DAY, ELASTIC, footing, site
 from support import ROOT, command
@@ -19,11 +20,12 @@ COARSE = {"mesh.coarseness": 2, "mesh.divisions": None}
 
 @pytest.mark.parametrize("seed", [*range(11), 24])
 def test_a_random_problem_finishes_and_balances(seed):
-    assert run_to_end(stored()[seed, 3]).fault is None
+    assert run_to_end(member("base", seed), stored()["base", 3, seed], 3).fault is None
 
 
 def test_the_stored_collapse_loads_are_those_of_todays_problems():
-    assert measure(5, 3).pressure_kPa == pytest.approx(stored()[5, 3].pressure_kPa, rel=0.05)
+    measured = measure(member("base", 5), 3).pressure_kPa
+    assert measured == pytest.approx(stored()["base", 3, 5].pressure_kPa, rel=0.05)
 
 
 def stopped(problem, **overrides):
