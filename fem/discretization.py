@@ -40,6 +40,8 @@ class Discretization:
         self.is_linear = all(one.soil.linear for one in problem.layers) and not problem.large_strain
         self.is_linear &= self.structures.is_linear
         self.is_viscous = any(layer.soil.is_viscous for layer in problem.layers)
+        # Creep needs no change of stress, so this share of the stress at rest counts as a load.
+        self.creep_drive = 0.01 * self.is_viscous
 
         self.supported = dofs.assemble_nodal(problem.fixed.astype(float)) > 0
         # At a line of symmetry a sheet does not slip, and a raft does not turn.

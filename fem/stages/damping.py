@@ -19,7 +19,7 @@ from clayfem.fem.mesh.shapes import POINTS
 from clayfem.fem.state import State
 from clayfem.models.law import StressUpdate
 
-WEIGHTLESS = 0.05  # of the stress that the ground has gained
+WEIGHTLESS = 0.05  # of the stress that the ground has gained, or that drives its creep
 
 
 def weightless_lifts(discretization: Discretization, state: State) -> list[int]:
@@ -32,9 +32,7 @@ def weightless_lifts(discretization: Discretization, state: State) -> list[int]:
     if not lifts:
         return []
     gained = np.abs(state.stress - discretization.initial.stress).mean(axis=(1, 2))
-    scale = max(
-        gained.max(), 0.01 * discretization.initial.stress.max() * discretization.is_viscous
-    )
+    scale = max(gained.max(), discretization.creep_drive * discretization.initial.stress.max())
     return [number for number, own in lifts if gained[own].mean() < WEIGHTLESS * scale]
 
 

@@ -216,10 +216,10 @@ class Newton:
         return is_noise or all(error <= most for error, most in zip(errors, allowed, strict=True))
 
     def _energy(self, trial: Iterate) -> float:
-        """The scale of residuals. Creep needs no change of stress: those at rest drive it."""
+        """The scale of residuals."""
         return max(
             trial.balance.energy_scale,
-            0.01 * self._energy_at_rest * self.discretization.is_viscous,
+            self.discretization.creep_drive * self._energy_at_rest,
         )
 
     def _allowed(self, equations: StepEquations, trial: Iterate, share: float) -> Errors:

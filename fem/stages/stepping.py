@@ -52,10 +52,8 @@ class TimeStepper:
         self.discretization = newton.discretization
         self.added_steps = 0  # between the user's times, where Newton's method failed
         self.peaks = np.zeros(2)  # of displacement and pore pressure
-        # Creep needs no change of stress: those at rest drive it.
-        self._creep_stress = (
-            0.01 * _size(self.discretization.initial.stress) * self.discretization.is_viscous
-        )
+        at_rest = _size(self.discretization.initial.stress)
+        self._creep_stress = self.discretization.creep_drive * at_rest
         self.is_midway = False  # through a move of several steps, which its history cannot describe
         self.moves: list[float] = []  # where each ended, as a share of the latest path
 

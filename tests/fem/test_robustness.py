@@ -23,6 +23,12 @@ def test_a_random_problem_finishes_and_balances(seed):
     assert run_to_end(member("base", seed), stored()["base", 3, seed], 3).fault is None
 
 
+def test_a_light_lift_of_sand_on_deep_creeping_clay_is_no_collapse():
+    chosen = member("base", 82)
+    del chosen.unit_problem["stage"][1:]
+    assert run_to_end(chosen, stored()["base", 3, 82], 3).fault is None
+
+
 def test_the_stored_collapse_loads_are_those_of_todays_problems():
     measured = measure(member("base", 5), 3).pressure_kPa
     assert measured == pytest.approx(stored()["base", 3, 5].pressure_kPa, rel=0.05)
