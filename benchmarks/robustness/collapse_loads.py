@@ -68,7 +68,7 @@ def _carried(
     timing = {"drained": True} if drained else {"duration": 0}
     digging = [timing | {"remove": "pit"}] * ("pit" in site.features)
     lifts = [lift["name"] for lift in problem.get("fill", ())]
-    loading = {"place": lifts} if lifts else {"loads": {"load": pressure}}
+    loading = {"place": lifts} if lifts else {"loads": {"load": site.load(pressure)}}
     problem["stage"] = [*digging, timing | loading]
     # Creeping clay is stronger under an instant load than under one that stays.
     for material in problem["material"].values():
@@ -78,11 +78,11 @@ def _carried(
     overrides = {"mesh.coarseness": coarseness, "solver.tolerance": 0.005}
     discretization = prepare_case(problem, overrides).discretization
     analysis, most = Analysis(discretization), MOST_SETTLEMENT * site.depth
-    shares, movements = [0.0], [0.0]
+    shares, movements, gross = [0.0], [0.0], pressure + site.overburden
     try:
         for state in analysis.states():
             if state.stage == len(digging) and analysis.progress.steps:
-                shares.append(state.share_built if lifts else state.load_pressures[0] / pressure)
+                shares.append(state.share_built if lifts else state.load_pressures[0] / gross)
                 movements.append(-state.values[discretization.dofs.of_node[:, 1]].min())
             if movements[-1] > most:
                 return float(np.interp(most, movements[-2:], shares[-2:])), SETTLEMENT

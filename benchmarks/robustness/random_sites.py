@@ -16,6 +16,12 @@ class RandomSite(NamedTuple):
     share: float  # of the measured collapse load that it is to carry
     depth: float
     features: list[str]
+    overburden: float = 0.0  # that a footing replaces. The other pressures are net.
+    area: float | None = None  # of a load that is given as a force
+
+    def load(self, pressure: float) -> float | Input:
+        gross = pressure + self.overburden
+        return {"force": gross * self.area} if self.area else gross
 
     def problem(self, pressure: float) -> Input:
         """Fill keeps its shape, and its effective weight is scaled."""
@@ -29,7 +35,7 @@ class RandomSite(NamedTuple):
                 case {"load": {"table": points}}:
                     points[:] = [[time, share * pressure] for time, share in points]
                 case {"load": share}:
-                    stage["loads"]["load"] = share * pressure
+                    stage["loads"]["load"] = self.load(share * pressure)
         return problem
 
 
