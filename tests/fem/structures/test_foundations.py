@@ -270,7 +270,9 @@ def test_a_rough_raft_bends_as_a_slab_of_solid_elements(geometry):
     solid = pad(50, load={"on": "slab", "r": None}, **tables)
     solid["material"]["sand"] = {"model": "elastic", "young": 3e7, "poisson": 0.2}
     solid["material"]["sand"] |= {"unit_weight": 0, "free_draining": True}
-    solid["fill"] = [{"name": "slab", "material": "sand", "thickness": 0.1, "radius": 2, "slope": 0}]
+    solid["fill"] = [
+        {"name": "slab", "material": "sand", "thickness": 0.1, "radius": 2, "slope": 0}
+    ]
     solid["stage"][0]["place"] = ["slab"]
     rows = history(solid)
     expected = rows["centre.settlement_m"][-1] - rows["edge.settlement_m"][-1]

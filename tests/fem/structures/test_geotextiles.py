@@ -177,6 +177,8 @@ def test_in_large_strain_the_tension_turns_with_the_sheet():
     (sheet,) = discretization.structures.members
     direction = np.array([math.cos(0.7), math.sin(0.7)])
     change = (1.05 * sheet.points[..., :1] * direction - sheet.points).reshape(-1, 6)
-    motion = Motion(0 * change, change, discretization.initial.stress, discretization.problem.is_fill)
+    motion = Motion(
+        0 * change, change, discretization.initial.stress, discretization.problem.is_fill
+    )
     forces = sheet.respond(np.zeros((len(change), sheet.variable_count)), motion).forces
     assert forces[-1, 2:4] == pytest.approx(2000 * math.log(1.05) * direction)
