@@ -58,21 +58,25 @@ def fit_cap(tests: UndrainedStrengths, k0: float, keys: dict[str, float]) -> Cap
             return drained_peaks(law, *start)
         return undrained_peaks(law, *start, tests.strain)
 
+    def misfits(values: Floats) -> Floats:
+        return np.log(peaks(law_of(values)) / (2 * tests.su))
+
     least = max(0.3, 1.02 * abs(3 * (1 - k0) / (1 + 2 * k0)))
     count = 2 if has_kappa else 3
     low, high = np.array([(least, 2.8), SLOPES, KAPPA_SHARES][:count]).T
     found = least_squares(
-        lambda values: np.log(peaks(law_of(values)) / (2 * tests.su)),
+        misfits,
         [max(1.1, 1.2 * least), 0.75, 0.2][:count],
         bounds=(low, high),
-        diff_step=1e-4,
+        diff_step=[1e-4] * count,
         xtol=1e-4,
         ftol=1e-5,
         max_nfev=40,
     )
     law, error = law_of(found.x), None
     if spare := max(len(tests.su) - count, 0):
-        variance = 2 * found.cost / spare * np.linalg.pinv(found.jac.T @ found.jac)[1, 1]
+        slopes = np.asarray(found.jac, float)
+        variance = 2 * found.cost / spare * np.linalg.pinv(slopes.T @ slopes)[1, 1]
         error = float(np.sqrt(variance))
     return CapFit(
         law,

@@ -45,7 +45,7 @@ class CappedStep(NamedTuple):
     swelling: float  # kappa / (1 + e0)
     creep_reach: float  # how far inside the surface, in ln p'eq, creep matters
 
-    def __call__(self, stress: Floats, state: Floats, strain: Floats) -> StressUpdate:
+    def update(self, stress: Floats, state: Floats, strain: Floats) -> StressUpdate:
         stress = np.ascontiguousarray(stress)
         first = self._end(stress, state, strain, np.zeros(len(stress)))
         response, least = first.response, first.noise + ON_CAP

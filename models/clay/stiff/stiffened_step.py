@@ -61,7 +61,7 @@ class StiffenedStep(NamedTuple):
     swelling: float  # kappa / (1 + e0)
     attraction: float
 
-    def __call__(self, stress: Floats, state: Floats, strain: Floats) -> StressUpdate:
+    def update(self, stress: Floats, state: Floats, strain: Floats) -> StressUpdate:
         end = self._attempt(stress, state, strain, strain @ SPLIT.T)
         noise = np.abs(stress).sum(axis=1) / self._pressure(stress, state) + 1
         allowed = TOLERANCE * _length(strain) + ROUND_OFF * self.swelling * noise
@@ -163,7 +163,7 @@ def _times(matrices: Floats, matrix: Floats) -> Floats:
 
 def _inverse(slopes: Floats) -> Floats:
     try:
-        return np.linalg.inv(slopes)
+        return np.asarray(np.linalg.inv(slopes))
     except np.linalg.LinAlgError:  # in clay that has lost all of its stress
         is_regular = np.abs(np.linalg.det(slopes)) > 0
         return np.linalg.inv(np.where(is_regular[:, None, None], slopes, -IDENTITY))
