@@ -137,15 +137,20 @@ class Convergence:
             floors[value.unit] = max(floors[value.unit], SMALL * abs(number or 0.0))
         for value, number in zip(values, given, strict=True):
             scale = max(abs(number or 0.0), floors[value.unit])
-            time = self._estimate(value, self.times, scale, 0.0)
+            time = self._estimate(value, self.times, self.given, scale)
             # Each mesh takes steps of its own, so their error is noise among the meshes.
-            mesh = self._estimate(value, self.meshes, scale, time.error or 0.0)
+            noise = self._estimate(value, self.times, self._mesh_base, scale).error or 0.0
+            mesh = self._estimate(value, self.meshes, self._mesh_base, scale, noise)
             yield QuantityEstimate(value, number, scale, mesh, time)
 
     def _estimate(
-        self, value: TrackedQuantity, runs: list[LevelRun], scale: float, noise: float
+        self,
+        value: TrackedQuantity,
+        runs: list[LevelRun],
+        base: LevelRun,
+        scale: float,
+        noise: float = 0.0,
     ) -> ErrorEstimate:
-        base = self._mesh_base if runs is self.meshes else self.given
         found = estimate(
             [value.read(run.results) for run in runs],
             given=[run is base for run in runs].index(True),

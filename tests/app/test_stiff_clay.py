@@ -13,7 +13,7 @@ COARSE = {"divisions": [4, 2]}
 
 
 def warnings(soil):
-    stage = {"loads": {"wide": 0}}
+    stage = {"duration": 0, "loads": {"wide": 0}}
     return " ".join(clayfem.run(site(soil, stage, divisions=[1, 2])).summary["warnings"])
 
 
@@ -52,7 +52,7 @@ def test_both_resume_with_creep_a_measured_strength_and_large_strain(tmp_path):
 def test_su_is_met_with_both():
     soil = CAM_CLAY | SPRINGS | {"hvorslev": 0.8}
     test = {"material": "clay", "kind": "simple-shear", "vertical_stress": 30, "su": 90}
-    tables = {"material": {"clay": soil}, "test": test | {"strain": 1.0, "steps": 1}}
+    tables = {"material": {"clay": soil}, "test": test | {"strain": 0.99, "steps": 1}}
     assert clayfem.element(tables).history["tau_kPa"].max() == pytest.approx(90, rel=0.01)
 
 
