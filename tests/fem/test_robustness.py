@@ -18,7 +18,7 @@ CREEPING = CLAY | {"permeability": 1e-11, "creep": {"alpha": 0.004, "rate": 1e-9
 COARSE = {"mesh.coarseness": 2, "mesh.divisions": None}
 
 
-@pytest.mark.parametrize("seed", [*range(11), 24])
+@pytest.mark.parametrize("seed", [*range(11), 24, 101])
 def test_a_random_problem_finishes_and_balances(seed):
     assert run_to_end(member("base", seed), stored()["base", 3, seed], 3).fault is None
 
