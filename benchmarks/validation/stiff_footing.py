@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from clayfem.models.clay import yamada
 from clayfem.postprocess.report.overlay import overlaid_in_time
 from clayfem.postprocess.report.stress_paths import stress_path_charts
 from clayfem.postprocess.report.view import RunView
@@ -16,22 +15,14 @@ from .footing import CONSTANT, PRESSURE, SETTLEMENT, at, run
 from .markdown import picture, table
 
 SLOPE, OTHER_SLOPES, ATTRACTIONS = 0.7, (0.5, 0.9), (0.5, 1.0, 2.0)
-# By the rule lambda = 0.015 + 0.007 Ip; and the mean stress of the bed's consolidation.
-PLASTICITY, PAST_MEAN = 12, 19.6
-G0 = float(yamada.small_strain_modulus(PLASTICITY, PAST_MEAN))
-GAMMA07 = yamada.threshold_strain(PLASTICITY)
+PLASTICITY = 12  # by the rule lambda = 0.015 + 0.007 Ip
 CAP = {"material.clay.hvorslev": SLOPE}
 BY_IP = CONSTANT | {"material.clay.small_strain": {"ip": PLASTICITY}}
-BY_G0 = CONSTANT | {
-    "material.clay.small_strain": {"G0": G0, "gamma07": GAMMA07, "stress": PAST_MEAN}
-}
 CLAYS = {
     "variable kappa": {},
     "variable kappa, cap": CAP,
     "constant kappa": CONSTANT,
     "small strain by Ip*": BY_IP,
-    "small strain by G0": BY_G0,
-    "small strain by G0, cap": BY_G0 | CAP,
 }
 
 
@@ -63,8 +54,7 @@ def section():
     }
     usual = {name: own[1] for name, own in runs.items()}
     slopes = [millimetres(run({"material.clay.hvorslev": one})) for one in OTHER_SLOPES]
-    shown = ("variable kappa", "variable kappa, cap", "small strain by Ip*", "small strain by G0")
-    in_time = overlaid_in_time({name: RunView(usual[name]) for name in shown}, "log")
+    in_time = overlaid_in_time({name: RunView(one) for name, one in usual.items()}, "log")
     paths = stress_path_charts(RunView(usual["variable kappa, cap"])).values()
     header = [
         *("Clay", "Settlement at 1 s (mm)", "At 24 h (mm)"),
@@ -77,12 +67,10 @@ def section():
 ## The footing test as stiff clay
 
 The same test, with the [keys for stiff clay](../guide/stiff-clay.md). **Their values are assumed**: the paper gives
-no peak strength, plasticity index or G0, and none was fitted.
+no peak strength or plasticity index, and neither was fitted.
 
 - **Cap:** `hvorslev` = {SLOPE}.
 - **By Ip\\*:** `ip` = {PLASTICITY}, from lambda = 0.015 + 0.007 Ip, in the place of variable kappa.
-- **By G0:** Yamada's G0 for that Ip* under the bed's past mean `stress` of {PAST_MEAN} kPa, which is {G0 / 1e3:.1f} MPa. It falls
-  with the root of p' as the bed swells. `gamma07` is Yamada's, {100 * GAMMA07:.4f} %.
 
 {table(header, (row(name, own) for name, own in runs.items()))}
 
@@ -93,7 +81,7 @@ A `hvorslev` of {OTHER_SLOPES[0]} gives {slopes[0]:.2f} mm, and {OTHER_SLOPES[1]
 
 {picture("stiff-footing-paths", "Stress paths with the cap", *(replace(one, height=0.95) for one in paths), columns=3)}
 
-**Small-strain stiffness** by Ip* leaves {100 * final["small strain by Ip*"] / final["constant kappa"]:.0f} % of the settlement of constant kappa, and by G0 {100 * final["small strain by G0"] / final["constant kappa"]:.0f} %; variable
+**Small-strain stiffness** by Ip* leaves {100 * final["small strain by Ip*"] / final["constant kappa"]:.0f} % of the settlement of constant kappa; variable
 kappa leaves {100 * final["variable kappa"] / final["constant kappa"]:.0f} %. The plate strains the clay by some per cent, far beyond the small-strain range, and Yamada's G0
 is as small as the swelled clay's p'. So Ip* is no substitute for variable kappa in this test.
 
