@@ -134,7 +134,7 @@ def cap_text(clay, listed, tests):
     )
     last = shear(
         clay | {"model": "sekiguchi-ohta"} | found["Sekiguchi-Ohta"][0],
-        "undrained-triaxial", p[-1], 2.0, ocr=ocr[-1], k0=1, steps=20,
+        "undrained-triaxial", p[-1], 0.9, ocr=ocr[-1], k0=1, steps=20,
     )["q_kPa"].max()  # fmt: skip
     return f"""\
 ### With a Hvorslev cap
@@ -148,7 +148,7 @@ measured peak. M is fitted again to the normally consolidated tests, and then `h
 {picture("kaolin-cap", "Kaolin: peaks with and without the cap", chart)}
 
 One slope cannot meet both tests: it mends the heavily overconsolidated one, and leaves the other too weak.
-Sheared on without limit, capped Sekiguchi-Ohta clay would still reach {last:.0f} kPa in test {listed[-1]["LabID"]}, at its critical state.
+Sheared on to a strain of 90 %, capped Sekiguchi-Ohta clay would still reach {last:.0f} kPa in test {listed[-1]["LabID"]}.
 """
 
 
