@@ -19,6 +19,7 @@ from clayfem.fem.discretization import Discretization
 from clayfem.fem.large_strain.topping_up import missed_level, topped_up
 from clayfem.fem.stages.load_edge import held_edge
 from clayfem.fem.stages.load_path import LoadPath
+from clayfem.fem.stages.moments import Moment, Moments
 from clayfem.fem.stages.newton import Newton, NoConvergenceError
 from clayfem.fem.stages.schedule import FlowRegime, LoadInterval, Schedule
 from clayfem.fem.stages.stepping import StepHistory, StopMargin, TimeStepper
@@ -63,6 +64,7 @@ class Analysis:
         self.progress = Progress(discretization.initial, discretization.initial)
         self.plan: dict[tuple[int, int], Sequence[float]] = dict(plan or {})
         self.can_restart = False  # whether a run could go on from the last state alone
+        self.moment: Moment | None = None  # of the last state, if its stage asks for safety
 
     @property
     def stage(self) -> int:
@@ -73,6 +75,8 @@ class Analysis:
         now = self.progress
         if not now.steps:
             yield now.state
+        if instability := self.discretization.instability:
+            raise CannotContinueError(instability.cause)
         while now.stage < len(self.discretization.problem.stages):
             with serial_blas():
                 yield from self._run_stage()
@@ -120,6 +124,7 @@ class Analysis:
             criterion = StopCriterion(
                 self.discretization, until, present, schedule.final_pressures(), schedule.water(1.0)
             )
+        moments = Moments(schedule) if schedule.stage.safety else None
         for interval in schedule.intervals[now.interval :]:
             if (
                 criterion
@@ -129,7 +134,7 @@ class Analysis:
                 margin = self._margin(criterion)
                 if margin(now.state.values) <= 0:
                     break
-            yield from self._run_interval(schedule, interval, margin)
+            yield from self._run_interval(schedule, interval, margin, moments)
             now.interval, now.origin, now.past = now.interval + 1, None, StepHistory()
         now.origin, now.past = None, StepHistory()
         if criterion:
@@ -160,7 +165,11 @@ class Analysis:
             )
 
     def _run_interval(
-        self, schedule: Schedule, interval: LoadInterval, margin: StopMargin | None
+        self,
+        schedule: Schedule,
+        interval: LoadInterval,
+        margin: StopMargin | None,
+        moments: Moments | None,
     ) -> Iterator[State]:
         now, problem = self.progress, self.discretization.problem
         if now.origin is None:
@@ -174,7 +183,11 @@ class Analysis:
             # No time step is short enough to follow the jump at the drains, so it gets no row.
             now.state = deque(checked, maxlen=1)[0]
         else:
+            before = now.state
             for state in self._counted(path, checked):
+                is_met = bool(moments and margin and path.flows and margin(state.values) <= 0)
+                self.moment = moments.reached(interval, before, state, is_met) if moments else None
+                before = state
                 self.plan[key] = self.stepper.moves  # The caller may stop at any state.
                 yield state
         self.plan[key] = self.stepper.moves

@@ -7,6 +7,7 @@ import numpy as np
 
 from clayfem.core.arrays import Floats, Ints, Mask
 from clayfem.core.parameters import ParameterError
+from clayfem.fem.checks.stop import Instability
 from clayfem.fem.equations.domain import ActiveDomain
 from clayfem.fem.equations.permeability import ElementPermeability, layer_permeability
 from clayfem.fem.initial.groundwater import Groundwater
@@ -65,6 +66,7 @@ class Discretization:
         self.initial, (self.permeability, self.decades_per_strain) = self._at_rest()
         self.structures.suit(self.initial)
         self.geostatic = self.initial  # as the input gives it, before slopes are balanced
+        self.instability: Instability | None = None
 
     @property
     def free_count(self) -> int:

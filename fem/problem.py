@@ -216,6 +216,7 @@ class Stage:
     end: float | None = None  # from the start of the run, where that is fixed
     earliest: float | None = None  # after an `until`: the beginning that its times are reckoned for
     has_own_ramp: bool = False  # or else the ramp is as long as the stage, or nothing
+    safety: bool = False  # whether its factors of safety are asked for
 
     @property
     def key(self) -> str:
@@ -258,6 +259,7 @@ class Problem:
     start: datetime | None = None
     large_strain: bool = False
     geotextiles: tuple[Geotextile, ...] = ()
+    safety_by_davis: bool = False
 
     @cached_property
     def layer_of_element(self) -> Ints:

@@ -39,6 +39,15 @@ class Compressibility(NamedTuple):
     stiffening: Floats  # the fall of ln(mv) for a unit of compression
 
 
+class Envelope(NamedTuple):
+    """Mohr and Coulomb's, for each point."""
+
+    cohesion: Floats
+    friction: float  # tan(phi')
+    dilation: float  # tan(psi)
+    tensile: Floats
+
+
 class YieldState(IntEnum):
     ELASTIC = 0
     HARDENING = 1
@@ -66,6 +75,8 @@ class SoilLaw(InputTable):
     constrains_volume: ClassVar[bool] = False
     # Whether it has no shear stiffness while it yields in one-dimensional compression.
     has_corner: ClassVar[bool] = False
+    # Whether, unless it drains freely, a factor of safety takes its strength at constant volume.
+    fails_undrained: ClassVar[bool] = True
 
     @property
     def is_viscous(self) -> bool:
@@ -135,6 +146,10 @@ class SoilLaw(InputTable):
         Each is (n, 2): p' and the triaxial q, which is negative in extension.
         """
         return {}
+
+    def envelope(self, state: Floats) -> Envelope | None:
+        """The strength in effective stress, if the law knows it."""
+        return None
 
     def derived(self) -> dict[str, float]:
         """Parameters that follow from the given ones."""

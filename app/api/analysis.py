@@ -10,12 +10,14 @@ from clayfem.api.recording import Recording
 from clayfem.api.resumption import Checkpoint, blamed_on_checkpoint, case_to_run
 from clayfem.api.setup import setup_of
 from clayfem.core.errors import entry_key
+from clayfem.core.parameters import known_as
 from clayfem.fem.state import State
 from clayfem.inputs.build.case import Case
 from clayfem.inputs.build.fingerprint import fingerprint
+from clayfem.inputs.mesh.objects import named_meshes
 from clayfem.inputs.mesh.reader import mesh_copy
 from clayfem.inputs.tabular.rows import split_sheet
-from clayfem.inputs.text.document import Source
+from clayfem.inputs.text.document import Source, read_document
 from clayfem.postprocess.files import field_files
 from clayfem.postprocess.files.checkpoint import CHECKPOINT
 from clayfem.postprocess.files.folder import OutputFolder
@@ -63,6 +65,52 @@ def run(
         writer_is_ready()  # pyvista loads while the input is read
     case, checkpoint = case_to_run(source, overrides, output, resume)
     return completed(run_case(case, output, checkpoint=checkpoint))
+
+
+def safety(
+    source: Source,
+    output: Output = None,
+    *,
+    overrides: Mapping[str, object] | None = None,
+    resume: bool = False,
+) -> Results:
+    """Run an analysis with the factor of safety at every stage. A natural slope needs no stage.
+
+    Args:
+        source: The path of an input file, or a dictionary laid out like one.
+        output: The folder to write to. With None, nothing is written.
+        overrides: Values by key, as `run` takes them.
+        resume: Whether to go on from the checkpoint in `output`.
+
+    Returns:
+        The Results of the run. `summary["safety"]` lists each `stage`, `time_s` and `factor`. The
+        factor is None where the ground cannot fail.
+
+    Raises:
+        InputError: The input or the folder cannot be used. Nothing is written.
+        AnalysisStoppedError: The ground gives way. The last factor of its `results` is that under
+            the whole load.
+
+    Example:
+        After `clayfem example slope`:
+
+        >>> results = clayfem.safety("slope.toml")
+        >>> print(f"{results.summary['safety'][0]['factor']:.1f}")
+        1.4
+    """
+    return run(source, output, overrides=with_safety(source, overrides), resume=resume)
+
+
+def with_safety(source: Source, overrides: Mapping[str, object] | None) -> dict[str, object]:
+    """These overrides, and those that ask for the factor of safety in every stage."""
+    tables = read_document(named_meshes(source, {}), named_meshes(overrides, {})).data
+    added: dict[str, object] = {}
+    if not (stages := tables.get("stage")):
+        added["stage"] = [{"name": "as it stands", "drained": True, "safety": True}]
+    for number, stage in enumerate(stages if isinstance(stages, list) else (), 1):
+        if isinstance(stage, Mapping):  # Anything else is refused when the input is checked.
+            added[f"stage.{stage.get(known_as('name', stage), number)}.safety"] = True
+    return {**(overrides or {}), **added}
 
 
 def run_case(

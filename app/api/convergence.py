@@ -82,7 +82,7 @@ def study(
 
 def _check(case: Case, finer: int | None) -> None:
     problem = case.problem
-    if not problem.loads and not problem.probes:
+    if not (problem.loads or problem.probes or any(stage.safety for stage in problem.stages)):
         raise InputError(
             f"{case.document.source}: probe: with no load and no probe there is no value to study. "
             "Add a [[probe]]."

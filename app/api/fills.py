@@ -3,8 +3,8 @@
 import math
 from dataclasses import replace
 
-from clayfem.api.stops import thickness_of
 from clayfem.fem.discretization import Discretization
+from clayfem.fem.mesh.mesh import thickness_of
 from clayfem.fem.state import State
 
 

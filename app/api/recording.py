@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from clayfem.api.fills import fill_quantities
+from clayfem.api.safety_checks import SafetyChecks
 from clayfem.api.stops import Stop, stop_of
 from clayfem.fem.analysis import Analysis
 from clayfem.fem.checks.stop import CannotContinueError, Cause, Kind
@@ -28,6 +29,7 @@ from clayfem.postprocess.quantities.foundations import foundation_summary
 from clayfem.postprocess.quantities.history import History, Rows
 from clayfem.postprocess.quantities.late_loads import late_loads
 from clayfem.postprocess.quantities.observer import Observer
+from clayfem.postprocess.quantities.safety import safety_summary, safety_warnings, strengths_at_rest
 from clayfem.postprocess.quantities.structures import geotextile_summary, geotextile_warnings
 from clayfem.postprocess.results import HISTORY, Results, summary_head
 
@@ -51,6 +53,7 @@ class Recording:
         self._discretization, self._folder = discretization, folder
         self._setup, self._warnings = setup, warnings
         self._analysis = Analysis(discretization)
+        self._safety = SafetyChecks(self._analysis)
         self._history, self._fields = History(discretization), Fields(discretization)
         self._observer, self._answers = Observer(discretization, setup), Answers(discretization)
         self._matching = Matching(discretization, {one.name: one.place for one in setup.untimed})
@@ -71,6 +74,7 @@ class Recording:
         self._observer.restore(checkpoint["observer"])
         self._answers.restore(checkpoint["answers"], self._state)
         self._matching.restore(checkpoint.get("surveys", {}), self._state)
+        self._safety.restore(checkpoint.get("safety", []))
         if self._choice:
             self._choice.restore(checkpoint["frame_choice"])
 
@@ -93,6 +97,7 @@ class Recording:
                 if on_state:
                     on_state(state)
         except CannotContinueError as error:
+            self._safety.after_stop(error.cause)
             return self._finish(stop_of(self._analysis, error.cause))
         except KeyboardInterrupt:
             self._finish(
@@ -103,7 +108,7 @@ class Recording:
         return self._finish(None)
 
     def _keep(self, state: State) -> None:
-        row = self._history.row(state)
+        row = self._history.row(state, self._safety.factor(state))
         self._rows.append(row)
         self._observer.add(len(self._rows) - 1, state)
         self._answers.add(state)
@@ -146,6 +151,7 @@ class Recording:
             "observer": self._observer.save(),
             "answers": self._answers.save(),
             "surveys": self._matching.save(),
+            "safety": self._safety.save(),
             "wall_s": began - self._started,
         }
         with self._folder.writing(CHECKPOINT) as path:
@@ -165,7 +171,10 @@ class Recording:
         check = after_run(self._discretization, self._state, history, ended=not stop)
         matches = self._matching.matches(history, self._analysis.progress.stage)
         record = self._observer.record(self._state, self._answers.curve(), check)
-        record = self._store(record.model_copy(update={"matches": matches}))
+        checks = self._safety.made
+        at_rest = strengths_at_rest(self._discretization) if checks else {}
+        found = {"matches": matches, "safety": checks, "strengths_at_rest": at_rest}
+        record = self._store(record.model_copy(update=found))
         if self._folder and (check.sublayers or HAND_CHECK in self._folder.names):
             self._folder.write_text(HAND_CHECK, sublayers_csv(check))
         comparisons = [compare(history, readings) for readings in self._setup.measured]
@@ -173,6 +182,7 @@ class Recording:
         summary = self._summarize(
             stop and stop.text(),
             [
+                *safety_warnings(checks),
                 *(warning for comparison in comparisons for warning in comparison.warnings()),
                 *self._observer.warnings(),
                 *geotextile_warnings(self._discretization.problem, history),
@@ -180,6 +190,7 @@ class Recording:
             ],
             stop=stop and stop.summary(),
             answers=self._answers.summary(history),
+            safety=safety_summary(checks),
             fills=fill_quantities(self._discretization, self._state),
             geotextiles=geotextile_summary(self._discretization.problem, history),
             foundations=foundation_summary(self._discretization.problem, history),

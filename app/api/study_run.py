@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from clayfem.api.cases import prepare_case
+from clayfem.api.safety_checks import SafetyChecks
 from clayfem.api.stops import stop_of
 from clayfem.core.errors import InputError
 from clayfem.fem.analysis import Analysis
@@ -15,6 +16,7 @@ from clayfem.fem.checks.stop import CannotContinueError
 from clayfem.models import LAWS
 from clayfem.postprocess.gauges.matching import Matching
 from clayfem.postprocess.quantities.history import History
+from clayfem.postprocess.quantities.safety import SAFETY, safety_warnings
 from clayfem.studies.curves import HistoryCurves
 from clayfem.studies.runners.job import FINAL_STAGE, Job, installed_version, unpacked
 from clayfem.studies.runners.tasks import Outcome, Task
@@ -48,9 +50,10 @@ def _analyse(job: Job, task: Task) -> Outcome:
     analysis, history = Analysis(discretization, plan=task.plan), History(discretization)
     rows, corners, last_rows, loadings = list[list[Any]](), list[int](), [0] * len(stages), {}
     matching, stage_names = Matching(discretization, job.records), []
+    safety, is_asked = SafetyChecks(analysis), SAFETY in job.columns
     try:
         for state in analysis.states():
-            row = history.row(state)
+            row = history.row(state, safety.factor(state) if is_asked else np.nan)
             matching.add(state)
             stage_names.append(row["stage"])
             if not state.is_steady:
@@ -64,7 +67,9 @@ def _analyse(job: Job, task: Task) -> Outcome:
                 break
     except CannotContinueError as error:
         reason = stop_of(analysis, error.cause).text()
-        return Outcome(None, "stopped", reason, wall_s=time.perf_counter() - started)
+        factor = safety.after_stop(error.cause) if is_asked else None
+        seconds = time.perf_counter() - started
+        return Outcome(None, "stopped", reason, wall_s=seconds, factor_at_stop=factor)
     # A stage whose condition holds at once has no row of its own.
     stage_ends = dict(zip((one.name for one in stages), accumulate(last_rows, max), strict=True))
     times, *values = np.array(rows).T
@@ -77,6 +82,7 @@ def _analyse(job: Job, task: Task) -> Outcome:
             # The user did not write that stage, and can mend nothing in it.
             *(text for text in case.warnings if not text.startswith(f"stage.{FINAL_STAGE}")),
             *analysis.warnings(),
+            *safety_warnings(safety.made),
         ],
         wall_s=time.perf_counter() - started,
         loadings=list(loadings.items()),

@@ -1,4 +1,4 @@
-"""`clayfem run`."""
+"""`clayfem run` and `clayfem safety`."""
 
 from argparse import Namespace
 from pathlib import Path
@@ -15,12 +15,19 @@ if TYPE_CHECKING:
 
 
 def add_to(commands: shared.Commands) -> None:
-    parser = shared.add_command(commands, "run", "run an analysis", execute)
-    shared.add_input_file(parser)
-    shared.add_output(parser)
-    parser.add_argument(
-        "--resume", action="store_true", help="continue from the checkpoint in the results folder"
-    )
+    for name, job, suffix in (
+        ("run", "run an analysis", "results"),
+        ("safety", "run an analysis, with the factor of safety at every stage", "safety"),
+    ):
+        parser = shared.add_command(commands, name, job, execute)
+        parser.set_defaults(asks_safety=name == "safety")
+        shared.add_input_file(parser)
+        shared.add_output(parser, suffix)
+        parser.add_argument(
+            "--resume",
+            action="store_true",
+            help="continue from the checkpoint in the results folder",
+        )
 
 
 def execute(options: Namespace) -> None:
@@ -28,13 +35,15 @@ def execute(options: Namespace) -> None:
 
     writer_is_ready()  # pyvista loads while the solver does
 
-    from clayfem.api.analysis import run_case
+    from clayfem.api.analysis import run_case, with_safety
     from clayfem.api.outcome import completed
     from clayfem.api.resumption import case_to_run
 
     output = shared.output_of(options)
     with compile_notice():
         overrides = shared.overrides_of(options)
+        if options.asks_safety:
+            overrides = with_safety(options.file, overrides)
         case, checkpoint = case_to_run(options.file, overrides, output, options.resume)
         problem = case.problem
         warn(case.warnings)
@@ -61,6 +70,7 @@ def _print_closing_lines(problem: "Problem", results: "Results", output: Path) -
     import numpy as np
 
     from clayfem.postprocess.hand_check.tables import findings
+    from clayfem.postprocess.quantities.safety import factor_text, mechanism_text
     from clayfem.postprocess.results import record_of
 
     history, summary = results.history, results.summary
@@ -112,6 +122,9 @@ def _print_closing_lines(problem: "Problem", results: "Results", output: Path) -
     print_table(rows)
     if check := record_of(results).hand_check:
         print(*findings(check), sep="\n")
+    if checks := record_of(results).safety:
+        print("Factor of safety:")
+        print_table([[x.stage, x.moment, factor_text(x), mechanism_text(x)] for x in checks])
     print(
         f"{summary['steps']} steps with {summary['unknowns']:,} unknowns in "
         f"{summary['wall_s']:.1f} s. Forces balance to {summary['force_balance']:.0e}, "

@@ -9,6 +9,7 @@ from . import (
     opengeosys,
     s_clay1s,
     specimens,
+    stability,
     structures,
     triaxial,
 )
@@ -18,6 +19,7 @@ GROUPS = {
     "The Mandel-Cryer effect": specimens.CHECKS,
     "Footings": footings.CHECKS,
     "Structures": structures.CHECKS,
+    "Factors of safety": stability.CHECKS,
     "Vertical drains": drains.CHECKS,
     "Large strain": large_strain.CHECKS,
     "Soil laws": triaxial.CHECKS + clay.CHECKS + s_clay1s.CHECKS,

@@ -26,6 +26,13 @@ class Cause(NamedTuple):
     load: int | None = None  # that drives the failure
 
 
+class Instability(NamedTuple):
+    """Of ground that cannot stand at rest. Only its factor of safety can be found."""
+
+    cause: Cause
+    forces: Floats  # (nodes, 2): what the stresses at rest leave out of balance
+
+
 class CannotContinueError(Exception):
     """The analysis cannot go beyond the last state it gave."""
 

@@ -171,7 +171,8 @@ class StepEquations:
         flow = self.step.flow_weight * self.step.seepage.entries
         entries[self.discretization.flow_slots[0]] -= flow
         slots = self.discretization.pattern.slots
-        self.discretization.structures.add_stiffness(trial.structures, slots, entries)
+        stiffnesses = (one.stiffness for one in trial.structures)
+        self.discretization.structures.add_stiffness(stiffnesses, slots, entries)
         return entries
 
     def state(self, trial: Iterate) -> State:

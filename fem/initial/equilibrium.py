@@ -9,7 +9,7 @@ from clayfem.core.arrays import Floats
 from clayfem.core.parameters import ParameterError
 from clayfem.core.threads import serial_blas
 from clayfem.fem.analysis import Analysis
-from clayfem.fem.checks.stop import CannotContinueError
+from clayfem.fem.checks.stop import CannotContinueError, Instability, Kind
 from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations.forces import gravity_forces, stress_forces
 from clayfem.fem.problem import Stage
@@ -27,7 +27,7 @@ def balance_initial_state(discretization: Discretization) -> None:
     """Let the drained ground take up what its column weights and K0 leave out of balance.
 
     The stresses and the hardening that result become `model.initial`; the movement is forgotten.
-    Raises ParameterError where the ground cannot stand.
+    Raises ParameterError where the ground cannot stand, unless its factor of safety is asked for.
     """
     if (imbalance := _imbalance(discretization)) is None:
         return
@@ -52,11 +52,15 @@ def balance_initial_state(discretization: Discretization) -> None:
         with serial_blas():
             state = deque(analysis.checked(path, state, steps), maxlen=1)[0]
     except CannotContinueError as error:
-        raise ParameterError(
-            "layer",
+        text = (
             f"the ground cannot carry its own weight before any load: {error} Flatten the slope "
-            "there, or give the soil more strength, such as a cohesion or an attraction.",
-        ) from None
+            "there, or give the soil more strength, such as a cohesion or an attraction."
+        )
+        if not any(stage.safety for stage in discretization.problem.stages):
+            raise ParameterError("layer", f'{text} "clayfem safety" gives its factor.') from None
+        cause = error.cause._replace(kind=Kind.COLLAPSE, text=text)
+        discretization.instability = Instability(cause, imbalance)
+        return
     discretization.initial = replace(
         discretization.initial, stress=state.stress, law_states=state.law_states
     )

@@ -157,6 +157,15 @@ def gained_forces(discretization: Discretization, state: State) -> Floats:
     return _forces(moving.strain_matrix, moving.volumes, gained) + moving.other_forces(state.values)
 
 
+def moved_strain_matrix(discretization: Discretization, state: State) -> Floats:
+    reference = discretization.reference(state)
+    moves = discretization.element_displacements(state.values) - reference.laid
+    matrix = np.zeros_like(discretization.geometry.strain_matrix)
+    for block in discretization.domain(state.absent).blocks:
+        _fill_matrix(discretization, reference, block, moves[block.elements], matrix)
+    return matrix
+
+
 def _fill_matrix(
     discretization: Discretization,
     reference: Reference,

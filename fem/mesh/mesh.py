@@ -189,3 +189,20 @@ def _slots_of(local: Floats, nodes: Floats) -> Floats:
     """The slot at each local point; 8 stands for the centre."""
     matches = (local[..., None, :] == np.vstack([nodes, np.zeros(2)])).all(axis=-1)
     return np.asarray(matches.argmax(axis=-1))
+
+
+def thickness_of(mesh: Mesh, elements: Mask) -> float:
+    """The greatest that these elements have along an upright line."""
+    if not elements.any():
+        return 0.0
+    halves = mesh.sides[mesh.outline(elements)][:, [0, 2, 2, 1]]  # A side may be curved.
+    ends = mesh.nodes[halves.reshape(-1, 2)]
+    r, z = ends[:, :, 0], ends[:, :, 1]
+    rows = np.arange(len(ends))
+    left, right = r.argmin(axis=1), r.argmax(axis=1)
+    (r0, z0), (r1, z1) = ((r[rows, end], z[rows, end]) for end in (left, right))
+    lines = np.unique(r)[:, None]
+    levels = z0 + (z1 - z0) * (lines - r0) / np.maximum(r1 - r0, mesh.round_off)
+    is_crossed = (r0 <= lines) & (lines <= r1)
+    highest = levels.max(axis=1, where=is_crossed, initial=-np.inf)
+    return float((highest - levels.min(axis=1, where=is_crossed, initial=np.inf)).max())

@@ -14,7 +14,13 @@ from clayfem.core.arrays import Floats
 from clayfem.fem.mesh.geometry import Geometry
 from clayfem.fem.mesh.shapes import along_side
 from clayfem.fem.problem import Geotextile, Problem
-from clayfem.fem.structures.structure import Motion, Structure, StructureResponse
+from clayfem.fem.structures.structure import (
+    YIELD_STRAIN,
+    Motion,
+    Springs,
+    Structure,
+    StructureResponse,
+)
 
 POINTS = np.array([-1.0, 1.0]) / np.sqrt(3)
 # Friction is taken at the nodes, where it does not oscillate.
@@ -101,6 +107,21 @@ class Membrane(Structure):
             stiffness[:, [6, 7, 8], [6, 7, 8]] += springs
         return StructureResponse(forces, stiffness, variables)
 
+    def at_failure(self, variables: Floats, motion: Motion, modulus: float) -> Springs:
+        """The strands keep their whole strength. The grip is soil's, under the present stress."""
+        areas, strength = self._areas.reshape(-1, 4), self.table.strength
+        rates = self._kinematics(motion)[0].reshape(len(areas), 4, -1)
+        stiffness = areas * min(strength / YIELD_STRAIN, modulus * self.lengths.sum())
+        forces = areas * self.tensions(variables).reshape(-1, 4)
+        limits = np.array([0 * areas, strength * areas])
+        if self.table.interface:
+            grips = self._grip_limits(motion)
+            rates = np.hstack([rates, np.broadcast_to(np.eye(9)[6:], (len(areas), 3, 9))])
+            stiffness = np.hstack([stiffness, modulus * self._face_areas / self.lengths[:, None]])
+            forces = np.hstack([forces, grips * variables[:, GRIP]])
+            limits = np.concatenate([limits, [-grips, grips]], axis=2)
+        return Springs(rates, stiffness, forces, limits, np.arange(forces.shape[1]) >= 4)
+
     def _kinematics(self, motion: Motion) -> tuple[Floats, Floats, Floats]:
         """The rates of both stretches, their strain increments, and the rate of turning."""
         end = motion.start + motion.change
@@ -133,19 +154,23 @@ class Membrane(Structure):
             self._face_areas *= self.points[..., 0]
         self._elastic_slip = ELASTIC_SLIP * self.lengths.sum()
 
-    def _friction(self, grip: Floats, motion: Motion) -> tuple[Floats, Floats, Floats]:
-        """The forces on the slips, their stiffnesses and the grip, each (elements, 3).
-
-        The Jacobian leaves out how the normal stress changes, which slip hardly affects.
-        """
+    def _grip_limits(self, motion: Motion) -> Floats:
+        """(elements, 3): the most that both faces hold at each node."""
         assert self.table.interface
         friction, adhesion = self.table.interface
         ground = self.sides // 4
         normal = np.einsum("snp,spi,si->sn", self._to_nodes, motion.stress[ground], self._normal)
         strengths = (adhesion + friction * np.maximum(normal, 0.0)) * motion.ground[ground, None]
-        limits = np.zeros_like(grip)
+        limits = np.zeros_like(self._face_areas)
         np.add.at(limits, self._element_of_side, strengths)
-        limits *= self._face_areas
+        return np.asarray(limits * self._face_areas)
+
+    def _friction(self, grip: Floats, motion: Motion) -> tuple[Floats, Floats, Floats]:
+        """The forces on the slips, their stiffnesses and the grip, each (elements, 3).
+
+        The Jacobian leaves out how the normal stress changes, which slip hardly affects.
+        """
+        limits = self._grip_limits(motion)
         tried = grip + motion.change[:, 6:] / self._elastic_slip
         grip = np.clip(tried, -1.0, 1.0)
         least = LEFT_IN_JACOBIAN * self.table.stiffness * self._areas[:, :1, 0]

@@ -13,11 +13,19 @@ from clayfem.core.arrays import Floats
 from clayfem.fem.mesh.shapes import POINTS
 from clayfem.fem.problem import Load, Problem
 from clayfem.fem.state import State
-from clayfem.fem.structures.structure import Motion, Structure, StructureResponse, mirror_nodes
+from clayfem.fem.structures.structure import (
+    Motion,
+    Springs,
+    Structure,
+    StructureResponse,
+    mirror_nodes,
+)
 from clayfem.models.tensors import VERTICAL
 
 # Its modulus times (thickness / width)^3, over the ground's modulus, beyond which a raft is rigid.
 STIFFEST = 1e4
+# In strength reduction a raft is rigid if that measure is above the first, and else limp.
+STIFF, AS_RIGID, AS_LIMP = 0.05, 1e3, 1e-14
 STATIONS = np.linspace(-1, 1, 5)
 # Of an element's unknowns: u_r at its nodes; and u_z at its nodes, then the slope at its ends.
 ACROSS, DEFLECTION = [0, 2, 4], [1, 3, 5, 6, 7]
@@ -67,13 +75,23 @@ class Raft(Structure):
             levels = problem.mesh.nodes[problem.mesh.cells[layer.elements], 1].max(axis=1)
             is_near = levels.repeat(POINTS) > self.points[..., 1].min() - span
             moduli.append(tangent[is_near, VERTICAL, VERTICAL].max(initial=0.0))
-        most = STIFFEST * max(moduli) * (span / self._slab.thickness) ** 3
-        self._share = min(most / self._slab.young, 1.0)
+        self._bending = self._slab.young * (self._slab.thickness / span) ** 3
+        self._is_stiff = self._bending > STIFF * max(moduli)
+        self._share = min(STIFFEST * max(moduli) / self._bending, 1.0)
         self._moduli, self._stiffness = self._share * self._moduli, self._share * self._stiffness
 
     def respond(self, variables: Floats, motion: Motion) -> StructureResponse:
         moved = variables + motion.change
         return StructureResponse(self._forces(moved), self._stiffness, moved)
+
+    def at_failure(self, variables: Floats, motion: Motion, modulus: float) -> Springs:
+        """Its natural modes. It never yields, so a thin one is given no further moments."""
+        values, modes = np.linalg.eigh(self._stiffness)
+        values, rates = values * (values > 1e-12 * values[:, -1:]), modes.swapaxes(1, 2)
+        forces = np.einsum("esi,ei->es", rates, self._forces(variables))
+        scale = (AS_RIGID if self._is_stiff else AS_LIMP) * modulus / (self._share * self._bending)
+        limits = np.multiply.outer([-np.inf, np.inf], np.ones_like(forces))
+        return Springs(rates, scale * values, forces, limits, np.zeros(8, bool))
 
     def profiles(self, variables: Floats) -> dict[str, Floats]:
         curvatures = np.einsum("epdi,ei->epd", self._curvatures(STATIONS), _bent(variables))

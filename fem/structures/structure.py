@@ -10,6 +10,9 @@ from clayfem.fem.mesh.mesh import Mesh
 from clayfem.fem.problem import Problem
 from clayfem.fem.state import State
 
+# In strength reduction, every part gets about the stiffness at which it yields at this strain.
+YIELD_STRAIN = 3e-3
+
 
 class Motion(NamedTuple):
     """A structure's unknowns, (elements, k), and the stress of the ground."""
@@ -24,6 +27,16 @@ class StructureResponse(NamedTuple):
     forces: Floats  # (elements, k): those that balance what it carries
     stiffness: Floats  # (elements, k, k)
     variables: Floats  # (elements, variables)
+
+
+class Springs(NamedTuple):
+    """A structure in strength reduction. Each is (elements, springs), or has that shape last."""
+
+    rates: Floats  # (elements, springs, k): the stretch for a unit of each unknown
+    stiffness: Floats
+    forces: Floats  # that they carry
+    limits: Floats  # the least and the greatest force
+    is_soil: Mask  # whether the limits are the soil's strength, and so are divided
 
 
 class Structure(ABC):
@@ -60,6 +73,10 @@ class Structure(ABC):
     @abstractmethod
     def respond(self, variables: Floats, motion: Motion) -> StructureResponse:
         """From the variables at the start of the step, which it leaves unchanged."""
+
+    @abstractmethod
+    def at_failure(self, variables: Floats, motion: Motion, modulus: float) -> Springs:
+        """As it stands, beside ground that has been given this Young's modulus."""
 
     @abstractmethod
     def profiles(self, variables: Floats) -> dict[str, Floats]:

@@ -4,7 +4,7 @@
 nodal forces, and its variables. So any solver that steps from a state takes the structures along.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +17,13 @@ from clayfem.fem.problem import Problem
 from clayfem.fem.state import State
 from clayfem.fem.structures.membrane import Membrane
 from clayfem.fem.structures.raft import Raft
-from clayfem.fem.structures.structure import Motion, Structure, StructureResponse, mirror_nodes
+from clayfem.fem.structures.structure import (
+    Motion,
+    Springs,
+    Structure,
+    StructureResponse,
+    mirror_nodes,
+)
 
 # Residuals are weighed by the ground's stiffness, or a stiff raft would hide what it fails to
 # balance. This share of a structure's own keeps its round-off from counting.
@@ -116,18 +122,30 @@ class Structures:
             responses.append(StructureResponse(forces * is_there, stiffness, variables))
         return responses
 
+    def at_failure(self, state: State, moduli: Floats) -> list[tuple[Ints, Springs]]:
+        """The unknowns and springs of each, beside elements of the ground with these moduli."""
+        found, ground = [], self._problem.present_elements(state.absent)
+        for one, unknowns, rows in self._each(state.structures):
+            is_there, beside = rows[:, :1], one.sides[ground[one.sides // 4]] // 4
+            moved = state.values[unknowns] * is_there
+            springs = one.at_failure(
+                _variables(one, rows),
+                Motion(moved, np.zeros_like(moved), state.stress, ground),
+                float(np.median(moduli[beside])) if len(beside) else 1.0,
+            )
+            found.append((unknowns, springs._replace(rates=springs.rates * is_there[..., None])))
+        return found
+
     def add_forces(self, responses: Sequence[StructureResponse], residual: Floats) -> None:
         for unknowns, response in zip(self.unknowns, responses, strict=True):
             np.add.at(residual, unknowns, response.forces)
 
-    def add_stiffness(
-        self, responses: Sequence[StructureResponse], slots: Ints, entries: Floats
-    ) -> None:
+    def add_stiffness(self, stiffnesses: Iterable[Floats], slots: Ints, entries: Floats) -> None:
         """`slots` are those of the pattern of `connectivity`."""
         first = len(self.dofs.of_element)
-        for response in responses:
-            count, size = response.forces.shape
-            np.add.at(entries, slots[first : first + count, :size, :size], response.stiffness)
+        for stiffness in stiffnesses:
+            count, size, _ = stiffness.shape
+            np.add.at(entries, slots[first : first + count, :size, :size], stiffness)
             first += count
 
     def states(self, start: State, responses: Sequence[StructureResponse]) -> tuple[Floats, ...]:

@@ -83,6 +83,7 @@ def read_case(
             large_strain=file.strain == "large",
             is_section=file.is_section,
             start=file.start,
+            safety_by_davis=file.solver.safety_flow == "davis",
         )
         problem = with_buried_loads(problem, file, layers)
         timeline = Timeline(document, file.start)

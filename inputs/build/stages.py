@@ -43,6 +43,7 @@ def with_stages(
                 end=end,
                 earliest=None if timeline.is_known else timeline.now,
                 has_own_ramp=table.ramp is not None,
+                safety=table.safety,
             )
         except ParameterError as error:
             raise ParameterError(

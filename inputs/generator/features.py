@@ -11,8 +11,9 @@ from clayfem.inputs.schema.boundaries import DrainTable, LoadTable, Selection
 
 # A body counts as no thinner than this share of the one that matters most, so seams stay cheap.
 THINNEST = 0.35
-# The elements along a slope of the ground, and of fill; but none is below a share of the depth.
-ON_SLOPE, ON_FILL, LEAST_ON_SLOPE = 12, 4, 0.06
+# The elements along a slope of the ground, and of fill, and the least size as a share of the depth.
+# A natural slope's factor of safety needs the more.
+ON_SLOPE, ON_FILL = (20, 0.04), (4, 0.06)
 SLOPE_GROWTH = 0.4
 # Under a load, as a share of its width: halving then leaves no element wider than in the grid.
 LOADED, LOADED_GROWTH = grading.COARSEST_LOADED / SLACK, 0.15
@@ -95,7 +96,7 @@ def _grade_to_earthwork(field: SizeField, coarse: CoarseMesh, name: str) -> None
         base = sides[is_under & coarse.touching(sides, np.flatnonzero(coarse.is_ground.repeat(4)))]
         paths = [path[[0, -1]] for path in joined_paths(coarse.segments[base], 0.0)]
         _grade_to_slopes(field, coarse, sides[~is_under], ON_FILL)
-        rows = max(coarse.lengths(own)[1] / 2, LEAST_ON_SLOPE * coarse.depth)
+        rows = max(coarse.lengths(own)[1] / 2, ON_FILL[1] * coarse.depth)
         field.cap((np.inf, rows), coarse.kinds_of(own))
     for path in paths:
         if len(corners := path[~coarse.is_at_end(path)]):
@@ -107,13 +108,15 @@ def _grade_to_earthwork(field: SizeField, coarse: CoarseMesh, name: str) -> None
             field.near(simplified(under, size / 4), (size, size), LOADED_GROWTH)
 
 
-def _grade_to_slopes(field: SizeField, coarse: CoarseMesh, sides: Ints, count: int) -> None:
-    least = LEAST_ON_SLOPE * coarse.depth
+def _grade_to_slopes(
+    field: SizeField, coarse: CoarseMesh, sides: Ints, kind: tuple[int, float]
+) -> None:
+    count, least = kind[0], kind[1] * coarse.depth
     for segment in simplified(coarse.segments[sides], least / 6):
         run, rise = np.abs(segment[1] - segment[0])
         if rise > run / 20:
             # A gentle slope bears little shear, and needs few elements however long it is.
-            parts = min(count, max(ON_FILL, 30 * rise / (run + rise)))
+            parts = min(count, max(ON_FILL[0], 50 * rise / (run + rise)))
             width = max(min(run / parts, 0.75 * coarse.depth), rise / parts, least)
             height = max(rise / parts, width / 2, least)
             field.near(segment[None], (width, height), SLOPE_GROWTH)

@@ -65,6 +65,10 @@ class SolverTable(InputTable):
     times: Annotated[tuple[Instant, ...], Field(min_length=1)] | None = Field(
         None, description="backward-Euler steps end at just these times, with no error control"
     )
+    safety_flow: Literal["associated", "davis"] = Field(
+        "associated",
+        description='for factors of safety; "davis" weakens soil that dilates little',
+    )
 
 
 class OutputTable(InputTable):

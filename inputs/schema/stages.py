@@ -140,6 +140,9 @@ class StageTable(InputTable):
     remove: Names = Field((), description="the lifts, zones or layers that it removes")
     drained: StrictBool = Field(False, description="true gives the long-term state")
     until: UntilTable | None = Field(None, description="a condition that ends the stage")
+    safety: StrictBool = Field(
+        False, description="true gives the factor of safety at the end of its loading, and its end"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -142,11 +142,15 @@ class FitTable(InputTable):
 
 class SweepResult(InputTable):
     of: Text = Field(description='a column of the history, such as "centre.settlement"')
-    at: AmountOrDate = Field(
-        "end", description='"end", "peak", a time, a date, or a stage, for its end'
+    at: AmountOrDate | None = Field(
+        None,
+        description='"end", "peak", "least", a time, a date, or a stage, for its end; by default '
+        '"end", but "least" for safety.factor',
     )
     name: Text | None = Field(None, description="its name in the table and in the report")
-    limit: Amount | None = Field(None, description="the value that it should not exceed")
+    limit: Amount | None = Field(
+        None, description="the value that it should not exceed; for safety.factor, fall below (1)"
+    )
 
 
 class SweepTable(InputTable):
@@ -188,7 +192,7 @@ class SweepTable(InputTable):
 
 class RequireTable(InputTable):
     of: Text = Field(description='a column of the history, such as "centre.settlement"')
-    at: AmountOrDate = Field("end", description="when it is taken, as in a sweep's result")
+    at: AmountOrDate | None = Field(None, description="when it is taken, as in a sweep's result")
     since: AmountOrDate | None = Field(
         None, description="a time, a date, or a stage for its end; the change from then is taken"
     )

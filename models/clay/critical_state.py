@@ -11,6 +11,7 @@ from clayfem.models.clay.parameters import ClayParameters
 from clayfem.models.law import (
     NEAR_YIELD,
     Compressibility,
+    Envelope,
     InitialStateError,
     Overburden,
     StressUpdate,
@@ -176,6 +177,12 @@ class CriticalStateClay(ClayParameters):
             "yield surface": np.vstack([upper, lower[-2::-1]]) - shift,
             "critical state": state[0] * np.array([[1, ratio], [0, 0], [1, -ratio]]) - shift,
         }
+
+    def envelope(self, state: Floats) -> Envelope:
+        """That of the critical state."""
+        friction = float(np.tan(np.arcsin(self.friction_sine)))
+        attraction = np.full(len(state), self.attraction)
+        return Envelope(friction * attraction, friction, 0.0, attraction)
 
     def free_surface_warning(self) -> str | None:
         if self.attraction > 0:

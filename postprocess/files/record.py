@@ -115,6 +115,7 @@ class StagePlan(_Part):
     end: float | None = None  # where it is fixed; after an `until` it may cut the ramp short
     table: list[Point] = []  # the water table; where empty, it is level at `water_table`
     heads: dict[str, list[Point]] = {}  # by layer
+    fill_height: float = 0.0  # the greatest, as drawn
 
 
 class LayerSoil(_Part):
@@ -233,6 +234,35 @@ class HandCheck(_Part):
         return float(self.column(name).sum())
 
 
+class Mechanism(_Part):
+    """How the ground would fail, on the mesh as it has moved."""
+
+    layers: dict[str, list[list[Point]]]  # the outlines of those that are there
+    pieces: list[list[Point]]  # of the elements that shear
+    shear: list[float]  # of each piece, from 0 to 1
+    arrows: list[tuple[Point, Point]]  # a place, and its movement
+
+
+class SafetyCheck(_Part):
+    stage: str
+    time_s: float
+    factor: float
+    moment: str
+    finding: str
+    layer: str | None = None  # that shears most
+    r_m: float | None = None  # the middle of the ground that shears
+    z_m: float | None = None
+    skin_factor: float | None = None
+    skin_layer: str | None = None
+    held_edges: list[str] = []  # loads
+    elastic_layers: list[str] = []  # that would have to break
+    bonded_layers: list[str] = []  # that shear
+    reaches_side: bool = False
+    elements: int = 0  # that shear
+    mechanism: Mechanism | None = None
+    strengths: dict[str, list[Point]] = {}  # of the clay and its level, on the centre and the edge
+
+
 class RunRecord(_Part):
     format: int = RECORD_FORMAT
     setup: Setup
@@ -245,3 +275,5 @@ class RunRecord(_Part):
     structures: list[StructureProfiles] = []
     hand_check: HandCheck | None = None
     matches: dict[str, Match] = {}  # of `setup.untimed`
+    safety: list[SafetyCheck] = []
+    strengths_at_rest: dict[str, list[Point]] = {}  # as in a safety check

@@ -5,6 +5,7 @@ import numpy as np
 from clayfem.core.arrays import Floats
 from clayfem.core.polyline import Polyline
 from clayfem.fem.discretization import Discretization
+from clayfem.fem.mesh.mesh import thickness_of
 from clayfem.fem.mesh.shapes import along_side, by_shape
 from clayfem.fem.problem import Layer, Load, Probe, Problem
 from clayfem.fem.structures.structure import in_a_row
@@ -178,6 +179,7 @@ def _plan(problem: Problem, begun: int, centre: float) -> StagePlan:
         | _level_changes(problem, begun, centre),
         table=_points(problem, water.table),
         heads={problem.layers[n].name: _points(problem, head) for n, head in water.heads.items()},
+        fill_height=thickness_of(problem.mesh, problem.present_elements(absent) & problem.is_fill),
     )
 
 

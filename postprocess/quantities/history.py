@@ -19,6 +19,7 @@ from clayfem.fem.state import State
 from clayfem.models.tensors import RADIAL, VERTICAL, deviator_stress, mean_stress
 from clayfem.postprocess.quantities.foundations import net_pressures
 from clayfem.postprocess.quantities.recovery import Recovery
+from clayfem.postprocess.quantities.safety import SAFETY
 from clayfem.postprocess.quantities.structures import structure_columns
 
 Row = dict[str, float | str]
@@ -33,7 +34,7 @@ class History:
             for probe in discretization.problem.probes
         ]
 
-    def row(self, state: State) -> Row:
+    def row(self, state: State, factor_of_safety: float = np.nan) -> Row:
         discretization, problem = self._discretization, self._discretization.problem
         stage = "initial" if state is discretization.initial else problem.stages[state.stage].name
         row: Row = {"time_s": float(state.time), "stage": stage}
@@ -51,6 +52,8 @@ class History:
             row |= gauges[problem.holder(probe, state.absent) if probe.successors else 0].read(
                 state, water, stress
             )
+        if any(stage.safety for stage in problem.stages):
+            row[SAFETY] = factor_of_safety
         return row
 
 

@@ -19,6 +19,7 @@ from clayfem.postprocess.report.drawing import (
 )
 from clayfem.postprocess.report.profiles import moments, profile_charts
 from clayfem.postprocess.report.record_charts import record_charts
+from clayfem.postprocess.report.safety import safety_charts
 from clayfem.postprocess.report.stress_paths import stress_path_charts
 from clayfem.postprocess.report.structures import structure_charts
 from clayfem.postprocess.report.time_charts import load_settlement, time_charts, time_scales
@@ -76,7 +77,7 @@ def history_figure(run: RunView) -> "Figure":
 
 def _charts(run: RunView, times: Sequence[float]) -> dict[str, Chart]:
     charts = {"model": model_chart(run), "initial-stresses": initial_stress_chart(run)}
-    charts |= stage_charts(run) | deformed_charts(run)
+    charts |= stage_charts(run) | deformed_charts(run) | safety_charts(run)
     for scale in sorted(time_scales([run])):
         for name, chart in time_charts(run, scale).items():
             charts[f"{name}-{scale}"] = replace(chart, wide=False, height=0.68)

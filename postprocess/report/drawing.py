@@ -1,6 +1,6 @@
 """The model drawn to scale, and its stresses at rest."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Literal
 
@@ -85,14 +85,12 @@ def deformed_charts(run: RunView) -> dict[str, Chart]:
     snapshot, stage = last.snapshot(), str(run.history["stage"][last.step])
     plan = next((one for one in run.ground.stages if one.name == stage), run.ground.stages[0])
     nodes = (snapshot.patch.nodes + snapshot.point_arrays["displacement"][:, :2]) / size
-    areas, outlines = [], []
-    for index, name in enumerate(run.ground.layers):
-        if (own := snapshot.cell_arrays["layer"] == index + 1).any():
-            x, y = polylines(
-                nodes[loop] for loop in Patch(nodes, snapshot.patch.cells[own]).loops()
-            )
-            areas.append(Area(name, x, y, colour=drawing.colour(index)))
-            outlines.append(Line("", x, y, colour=_OUTLINE, width=0.7))
+    loops = {
+        name: [nodes[loop] for loop in Patch(nodes, snapshot.patch.cells[own]).loops()]
+        for number, name in enumerate(run.ground.layers, 1)
+        if (own := snapshot.cell_arrays["layer"] == number).any()
+    }
+    areas, outlines = ground_marks(run, loops)
     natural = snapshot.natural_surface(run.ground.fills)
     drawn = polylines(snapshot.patch.nodes[own] / size for own in (snapshot.patch.surface, natural))
     marks = [
@@ -113,6 +111,19 @@ def deformed_charts(run: RunView) -> dict[str, Chart]:
         caption=f"Displacements are at their true size, and the section is drawn {scale}.",
     )
     return {"deformed-section": chart}
+
+
+def ground_marks(run: RunView, loops: Mapping[str, list[Floats]]) -> tuple[list[Area], list[Line]]:
+    """The layers that have these outlines, in their usual colours; and the outlines."""
+    drawing, names = _Drawing(run), list(run.ground.layers)
+    points = {name: polylines(own) for name, own in loops.items()}
+    return (
+        [
+            Area(name, x, y, colour=drawing.colour(names.index(name)))
+            for name, (x, y) in points.items()
+        ],
+        [Line("", x, y, colour=_OUTLINE, width=0.7) for x, y in points.values()],
+    )
 
 
 def initial_stress_chart(run: RunView) -> Chart:

@@ -12,6 +12,7 @@ from clayfem.postprocess.report.drawing import (
 from clayfem.postprocess.report.hand_section import hand_answers, hand_blocks
 from clayfem.postprocess.report.profiles import moments, profile_charts
 from clayfem.postprocess.report.record_charts import record_charts
+from clayfem.postprocess.report.safety import safety_answers, safety_blocks
 from clayfem.postprocess.report.specification import slope_answers, to_come_blocks
 from clayfem.postprocess.report.stress_paths import stress_path_charts
 from clayfem.postprocess.report.structures import structure_answers, structure_charts
@@ -36,6 +37,7 @@ def run_page(run: RunView) -> Page:
         "Settlement and compression are positive." + _MOVED * run.ground.large_strain,
         stopped=run.summary["reason"],
         answers=[
+            *safety_answers(run),
             *answers[:1],
             *hand_answers(run),
             *answers[1:2],
@@ -52,6 +54,7 @@ def run_page(run: RunView) -> Page:
             ),
             Section("Materials", [*input_tables(run, of_materials=True)]),
             Section("Hand check", hand_blocks(run)),
+            Section("Stability", safety_blocks(run)),
             Section("In time", [*_in_time(run), *to_come_blocks(run)]),
             Section(
                 "Measurements",

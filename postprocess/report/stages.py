@@ -1,6 +1,7 @@
 """The course of construction: what each stage places, removes and pumps."""
 
 import itertools
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -22,15 +23,22 @@ def applied_pressures(run: RunView) -> dict[str, Floats]:
     """At each step: the weight of fill, and the pressure of each drain that ever has one."""
     stages = run.ground.stages
     names = [name for name in stages[0].pressures if any(own.pressures[name] for own in stages)]
-    curves = {name: np.full(len(run.times), stages[0].pressures[name]) for name in names}
-    for before, stage in itertools.pairwise(stages):
+    return {name: _ramped(run, [own.pressures[name] for own in stages]) for name in names}
+
+
+def fill_heights(run: RunView) -> Floats:
+    return _ramped(run, [stage.fill_height for stage in run.ground.stages])
+
+
+def _ramped(run: RunView, values: Sequence[float]) -> Floats:
+    """At each step, from the values at rest and at the end of each stage's ramp."""
+    curve = np.full(len(run.times), float(values[0]))
+    for stage, (start, end) in zip(run.ground.stages[1:], itertools.pairwise(values), strict=True):
         steps = np.flatnonzero(run.history["stage"][1:] == stage.name) + 1
         if not len(steps):
             continue
         elapsed = run.times[steps] - run.times[steps[0] - 1]
         ramp = min(stage.ramp, (stage.end or np.inf) - run.times[steps[0] - 1])
         share = np.minimum(elapsed / ramp, 1) if ramp > 0 else 1.0
-        for name, curve in curves.items():
-            start = before.pressures[name]
-            curve[steps] = start + share * (stage.pressures[name] - start)
-    return curves
+        curve[steps] = start + share * (end - start)
+    return curve

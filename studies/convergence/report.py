@@ -35,7 +35,9 @@ def rows(findings: Sequence[QuantityEstimate]) -> list[list[str]]:
 
 
 def page(study: Convergence) -> Page:
-    values = {one.value.subject: one.value for one in study.findings if one.value.unit != "s"}
+    values = {
+        one.value.subject: one.value for one in study.findings if one.value.unit not in ("s", "")
+    }
     views = {
         subject: [
             _chart("On each mesh", value, study.meshes, study.start),
@@ -56,11 +58,11 @@ def page(study: Convergence) -> Page:
         study.title or "Convergence",
         subtitle="Estimated errors from the mesh and from the time steps",
         stopped=study.given.reason,
-        answers=list(_answers(study.findings)),
+        answers=list(_answers(study.findings)) if study.findings else [],
         warnings=study.warnings(),
         sections=[
             Section("Errors", [HtmlTable("", HEADER, rows(study.findings), caption=_METHOD)]),
-            Section("Histories", [Tabs(views)] if has_time else []),
+            Section("Histories", [Tabs(views)] if has_time and views else []),
             Section(
                 "Runs",
                 [
@@ -102,7 +104,7 @@ def _value(finding: QuantityEstimate, number: float | None, digits: int = 4) -> 
         return "not reached"
     scale = _scale(finding.value.unit, finding.scale)
     shown = number if abs(number) > 1e-6 * finding.scale else 0.0
-    return f"{rounded(shown / scale.size, digits)} {scale.unit}"
+    return f"{rounded(shown / scale.size, digits)} {scale.unit}".strip()
 
 
 def _error(finding: QuantityEstimate, estimate: ErrorEstimate) -> str:

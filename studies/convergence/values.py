@@ -8,6 +8,7 @@ from datetime import datetime
 import numpy as np
 
 from clayfem.fem.problem import Problem
+from clayfem.postprocess.quantities.safety import SAFETY
 from clayfem.postprocess.results import Results
 from clayfem.postprocess.scales import moment_text, unit_of, unit_suffix
 
@@ -39,6 +40,8 @@ class TrackedQuantity:
 
     @property
     def label(self) -> str:
+        if self.column == SAFETY:
+            return f'least factor of safety in "{self.stage}"'
         if self.stage is not None:
             return f'{self.subject} after "{self.stage}"'
         if self.time is not None:
@@ -48,6 +51,9 @@ class TrackedQuantity:
     def read(self, results: Results) -> float | None:
         """None where the run did not get so far."""
         history, is_whole = results.history, results.summary["status"] == "completed"
+        if self.column == SAFETY:
+            own = [one["factor"] for one in results.summary["safety"] if one["stage"] == self.stage]
+            return min((factor for factor in own if factor is not None), default=None)
         column = history[self.column]
         if self.stage is not None:
             rows = np.flatnonzero(history["stage"] == self.stage)
@@ -91,6 +97,8 @@ def _candidates(problem: Problem, runs: Sequence[Results]) -> Iterator[TrackedQu
         for stage in problem.stages
         if stage.until
     )
+    checked = (one["stage"] for one in given.summary["safety"] if one["factor"] is not None)
+    yield from (TrackedQuantity(SAFETY, stage) for stage in dict.fromkeys(checked))
     yield from (TrackedQuantity(f"{one.name}.tension_kN_per_m") for one in problem.geotextiles)
     for load in filter(lambda load: load.slab, problem.loads):
         for column in (f"{load.name}.differential_m", f"{load.name}.moment_kNm_per_m"):

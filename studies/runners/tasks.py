@@ -38,6 +38,7 @@ class Outcome:
     loadings: list[tuple[float, float]] = field(default_factory=list)  # spans of changing load
     plan: StepRecord | None = None
     nodes: Floats | None = None  # of the mesh, where a plan is repeated
+    factor_at_stop: float | None = None  # of safety, under the load that the ground could not carry
 
 
 # Makes one run. It is pickled, to reach the workers.

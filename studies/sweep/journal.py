@@ -87,6 +87,7 @@ def _line(key: str, outcome: Outcome, law_code: str | None) -> str:
         "reason": outcome.reason,
         "warnings": outcome.warnings,
         "wall_s": outcome.wall_s,
+        "factor_at_stop": outcome.factor_at_stop,
         "curves": None,
     }
     if curves := outcome.curves:
@@ -110,4 +111,5 @@ def _outcome(entry: dict[str, Any]) -> Outcome:
         warnings.append(
             f"the result is kept from clayfem {writer}. For a new one, name another folder."
         )
-    return Outcome(curves, entry["status"], entry["reason"], warnings, entry["wall_s"])
+    kept = entry["status"], entry["reason"], warnings, entry["wall_s"]
+    return Outcome(curves, *kept, factor_at_stop=entry.get("factor_at_stop"))

@@ -40,7 +40,7 @@ class SweepReport:
             sections=[
                 Section("Results", [self._spread_table()] if views else []),
                 Section("Sensitivity", [Tabs(views)] if views else []),
-                Section("Bands", [self._band_charts()] if views else []),
+                Section("Bands", [self._band_charts()] if views and self._sweep.banded else []),
                 Section("Runs", list(self._runs())),
                 Section("Input", [Listing("The input file", self._sweep.case.document.text)]),
             ],
@@ -61,7 +61,8 @@ class SweepReport:
                     note += (
                         f"; a probability of {percent(interval[0])[:-2]} to {percent(interval[1])}"
                     )
-                label = f"{result.name} over {scale.text(over['limit'])}"
+                side = "under" if result.is_safety else "over"
+                label = f"{result.name} {side} {scale.text(over['limit'])}".strip()
                 limits.append(Answer(label, percent(over["probability"]), note))
         return limits + medians
 
@@ -122,12 +123,12 @@ class SweepReport:
             yield Chart(f"Against {variable.key}", across, axis, [dots, *rules], height=0.55)
 
     def _band_charts(self) -> Block:
-        bands, end = self._bands, float(self._bands["time_s"][-1])
+        bands, end = self._bands, float(self._bands["time_s"].max(initial=0.0))
         if not end:
             return "The stages take no time, so there is no band to draw."
         charts = [
             self._display.band_chart(column, ("median", bands[f"{column}.median"]), end)
-            for column in self._sweep.job.columns
+            for column in self._sweep.banded
         ]
         first = max(bands["time_s"][1], 1e-4 * end) / self._display.time(end).size
         return Tabs(

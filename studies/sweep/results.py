@@ -11,6 +11,7 @@ from clayfem.inputs.build.case import Case
 from clayfem.inputs.schema.studies import SweepResult
 from clayfem.inputs.schema.times import amount_in, time_in
 from clayfem.inputs.tabular.dates import as_date
+from clayfem.postprocess.quantities.safety import SAFETY
 from clayfem.postprocess.scales import time_text, unit_of, unit_suffix
 from clayfem.studies.curves import ROUND_OFF, TIME, HistoryCurves
 from clayfem.studies.runners.job import history_columns
@@ -20,7 +21,7 @@ from clayfem.studies.runners.job import history_columns
 class OutputQuantity:
     name: str
     of: str  # a column of the history
-    at: str | float  # "end", "peak", a time, or the name of a stage
+    at: str | float  # "end", "peak", "least", a time, or the name of a stage
     limit: float | None = None
     is_stage: bool = False
 
@@ -32,12 +33,25 @@ class OutputQuantity:
     def column(self) -> str:
         return self.name + unit_suffix(self.unit)
 
+    @property
+    def is_safety(self) -> bool:
+        """Then the limit is one that it should not fall below."""
+        return self.of == SAFETY
+
     def taken_from(self, curves: HistoryCurves) -> float:
+        if self.is_safety and self.at != "peak" and not self.is_stage:
+            # It is known at a few moments alone.
+            factors, is_timed = curves.columns[SAFETY], isinstance(self.at, float)
+            is_known = np.isclose(curves.times, float(self.at), 1e-9, 0) if is_timed else True
+            factors = factors[is_known & ~np.isnan(factors)]
+            return float(min(factors[-1:] if self.at == "end" else factors, default=np.nan))
         if isinstance(self.at, float):
             return self.at if self.of == TIME else float(curves.at(self.of, [self.at])[0])
         values = curves.times if self.of == TIME else curves.columns[self.of]
         if self.is_stage:
             return float(values[curves.stage_ends[self.at]])
+        if self.at == "least":
+            return float(values[np.nan_to_num(values, nan=np.inf).argmin()])
         return float(values[np.nan_to_num(np.abs(values)).argmax() if self.at == "peak" else -1])
 
 
@@ -48,7 +62,11 @@ def results_of(
     columns = {_bare(column): column for column in (*history_columns(case), TIME)}
     entries = entries or [
         SweepResult.model_validate({"of": name, "at": at})
-        for ending, at in ((".settlement", "end"), (".excess_pore_pressure", "peak"))
+        for ending, at in (
+            (".settlement", "end"),
+            (".excess_pore_pressure", "peak"),
+            (SAFETY, "least"),
+        )
         for name in columns
         if name.endswith(ending)
     ]
@@ -69,12 +87,17 @@ def _result(
     entry: SweepResult, key: str, columns: dict[str, str], stages: list[str], end: float, case: Case
 ) -> OutputQuantity:
     name = known_as(_bare(entry.of), columns)
+    if name not in columns and known_as(name, [SAFETY]) == SAFETY:
+        raise ParameterError(f"{key}.of", "no stage asks for it. Add safety = true to a stage.")
     if name not in columns:
         raise ParameterError(
             f"{key}.of", f"the history has no such column. {suggestion(name, columns)}"
         )
-    moments = ["end", "peak", *stages]
-    at, day = known_as(entry.at, moments), None
+    moments = ["end", "peak", "least", *stages]
+    usual = "least" if name == SAFETY else "end"
+    at, day = known_as(usual if entry.at is None else entry.at, moments), None
+    if name == SAFETY and at in stages and not case.problem.stages[stages.index(at)].safety:
+        raise ParameterError(f"{key}.at", "that stage finds no factor. Give it safety = true.")
     if at not in moments:
         if isinstance(at, str) and not any(letter.isdigit() for letter in at):
             raise ParameterError(
@@ -90,8 +113,9 @@ def _result(
             )
     unit = unit_of(columns[name])
     limit = None if entry.limit is None else amount_in(entry.limit, unit, f"{key}.limit")
+    limit = 1.0 if limit is None and name == SAFETY else limit
     moment = date_text(day) if day else time_text(at) if isinstance(at, float) else at
-    label = entry.name or (name if at == "end" else f"{name}.{moment}")
+    label = entry.name or (name if at == usual else f"{name}.{moment}")
     return OutputQuantity(label, columns[name], at, limit, at in stages)
 
 

@@ -20,9 +20,12 @@ def spread(values: Floats) -> dict[str, float]:
     return {name: float(value) for name, value in figures.items()}
 
 
-def exceedance(values: Floats, limit: float, is_sample: bool) -> dict[str, Any]:
+def exceedance(
+    values: Floats, limit: float, is_sample: bool, is_least: bool = False
+) -> dict[str, Any]:
     """A run without a value may have collapsed, so it is never counted as within the limit."""
-    count, over, unknown = len(values), int((values > limit).sum()), int(np.isnan(values).sum())
+    is_beyond = values < limit if is_least else values > limit
+    count, over, unknown = len(values), int(is_beyond.sum()), int(np.isnan(values).sum())
     least, most = over / count, (over + unknown) / count
     interval = [_wilson(least, count, -Z_90), _wilson(most, count, Z_90)] if is_sample else None
     return {

@@ -11,6 +11,7 @@ from clayfem.core.arrays import Floats
 from clayfem.core.errors import blamed_on
 from clayfem.core.parameters import ParameterError
 from clayfem.inputs.build.case import Case
+from clayfem.postprocess.quantities.safety import SAFETY
 from clayfem.postprocess.results import summary_head
 from clayfem.postprocess.scales import time_text
 from clayfem.studies.curves import TIME, time_grid
@@ -98,6 +99,11 @@ class Sweep:
     def inputs(self) -> dict[str, tuple[Any, ...]]:
         return dict(zip(self.table.parameters, zip(*self.design.rows, strict=True), strict=True))
 
+    @property
+    def banded(self) -> list[str]:
+        """The columns that have a value at every time."""
+        return [column for column in self.job.columns if column != SAFETY]
+
     def bands(self) -> dict[str, Floats]:
         """Percentiles over the completed runs, for as long as they all last."""
         curves = [outcome.curves for outcome in self.outcomes if outcome.curves]
@@ -105,7 +111,7 @@ class Sweep:
             return {"time_s": np.empty(0)}
         times = time_grid(curves[0], min(one.times[-1] for one in curves))
         bands = {"time_s": times}
-        for column in self.job.columns:
+        for column in self.banded:
             values = np.array([one.at(column, times) for one in curves])
             for name, percent in PERCENTILES.items():
                 bands[f"{column}.{name}"] = np.percentile(values, percent, axis=0)
@@ -114,7 +120,8 @@ class Sweep:
     def summary(self, rows: dict[str, Any], reason: str | None) -> dict[str, Any]:
         outcomes = self.outcomes
         completed = sum(outcome.curves is not None for outcome in outcomes)
-        if not completed and not reason:
+        has_factor = any(outcome.factor_at_stop is not None for outcome in outcomes)
+        if not (completed or has_factor or reason):
             reason = f"without a result: no run was completed. The first: {outcomes[0].reason}"
         return summary_head(self.case.file.title, reason) | {
             "method": self.table.method,
@@ -128,8 +135,14 @@ class Sweep:
         }
 
     def _values(self, result: OutputQuantity) -> Floats:
-        curves = (outcome.curves for outcome in self.outcomes)
-        return np.array([result.taken_from(one) if one else np.nan for one in curves])
+        def value(outcome: Outcome) -> float:
+            if outcome.curves:
+                return result.taken_from(outcome.curves)
+            # A run that gave way has failed, whatever strength reduction makes of it.
+            factor = outcome.factor_at_stop if result.is_safety else None
+            return factor if factor is not None and factor < 1 else np.nan
+
+        return np.array([value(outcome) for outcome in self.outcomes])
 
     def _figures(self, result: OutputQuantity, values: Floats) -> dict[str, Any]:
         known = np.flatnonzero(~np.isnan(values))
@@ -138,7 +151,9 @@ class Sweep:
             inputs = {key: [own[run] for run in known] for key, own in self.inputs().items()}
             figures |= {**spread(values[known]), "sensitivity": sensitivity(inputs, values[known])}
             if result.limit is not None:
-                figures["exceedance"] = exceedance(values, result.limit, self.table.is_sample)
+                figures["exceedance"] = exceedance(
+                    values, result.limit, self.table.is_sample, result.is_safety
+                )
         return figures
 
     def _warnings(self, rows: dict[str, Any]) -> list[str]:
@@ -147,7 +162,10 @@ class Sweep:
         if failed:
             warnings.append(
                 f"{len(failed)} of {len(outcomes)} runs gave no result. They are left out of the "
-                "bands and the ranking, and count as over any limit. The first is run "
+                "bands and the ranking, and count as beyond any limit. "
+                + "Where one gave way, its factor of safety under the whole load is kept. "
+                * (SAFETY in self.job.columns)
+                + "The first is run "
                 f"{failed[0] + 1}: {outcomes[failed[0]].reason}"
             )
         for result in self.results:

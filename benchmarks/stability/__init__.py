@@ -1,0 +1,1 @@
+"""Evidence for the factor of safety."""
