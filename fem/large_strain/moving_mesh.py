@@ -55,15 +55,20 @@ class _AtRest:
 _AT_REST: WeakKeyDictionary[Discretization, _AtRest] = WeakKeyDictionary()
 
 
+def _at_rest(discretization: Discretization) -> _AtRest:
+    rest = _AT_REST.get(discretization)
+    if rest is None or rest.initial is not discretization.initial:
+        rest = _AT_REST[discretization] = _AtRest(discretization)
+    return rest
+
+
 class MovingMesh:
     """Call `move` for each block before the methods that use its `strain_matrix`."""
 
     def __init__(
         self, discretization: Discretization, start: State, gravity: Gravity, pressures: Floats
     ) -> None:
-        rest = _AT_REST.get(discretization)
-        if rest is None or rest.initial is not discretization.initial:
-            rest = _AT_REST[discretization] = _AtRest(discretization)
+        rest = _at_rest(discretization)
         self._discretization, self._rest, self._pressures = discretization, rest, pressures
         self._domain = domain = discretization.domain(start.absent)
         self._reference = reference = discretization.reference(start)
@@ -155,6 +160,13 @@ def gained_forces(discretization: Discretization, state: State) -> Floats:
         moving.move(block, state.values)
     gained = state.stress - discretization.initial.stress
     return _forces(moving.strain_matrix, moving.volumes, gained) + moving.other_forces(state.values)
+
+
+def bracing_forces(discretization: Discretization, state: State) -> Floats:
+    """(elements, 16): the part of `gained_forces` that keeps thin fill from crumpling."""
+    reference = discretization.reference(state)
+    moves = discretization.element_displacements(state.values) - reference.laid
+    return (_at_rest(discretization).bracing(reference) @ moves).reshape(len(moves), -1)
 
 
 def moved_strain_matrix(discretization: Discretization, state: State) -> Floats:

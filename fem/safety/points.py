@@ -9,7 +9,7 @@ import numpy as np
 
 from clayfem.core.arrays import Floats
 from clayfem.fem.discretization import Discretization
-from clayfem.fem.large_strain.moving_mesh import moved_strain_matrix
+from clayfem.fem.large_strain.moving_mesh import bracing_forces, moved_strain_matrix
 from clayfem.fem.mesh.layout import CORNERS
 from clayfem.fem.mesh.shapes import POINTS
 from clayfem.fem.state import State
@@ -42,6 +42,8 @@ class ReducedPoints:
         # (elements, 16): those of the state's effective stress, as the run integrates them.
         stress = state.stress * (volumes * present)[..., None]
         self.forces: Floats = np.einsum("epij,epi->ej", matrix, stress)
+        if state.laid is not None:  # What the bracing of thin fill has taken goes back to the soil.
+            self.forces += bracing_forces(discretization, state) * present
 
     def mean(self, values: Floats) -> Floats:
         """(points, k), from k values at each of the run's points."""

@@ -16,7 +16,7 @@ from clayfem.fem.state import State
 
 # Sand that would slide as a skin, or fail at a load's edge, is divided by this share of its factor.
 SHORT_OF_SKIN, SHORT_OF_EDGE = 0.98, 0.7
-MOST_EDGES = 6
+CRUMB, MOST_CRUMBS = 2, 6  # elements, and rounds
 LIMP = 0.1  # of the median strength: weaker clay gives way at an edge as sand does
 SHEARING = 0.95  # of the work of a mechanism is done in the elements that count as its own
 
@@ -29,7 +29,7 @@ class Stability(NamedTuple):
     elements: Ints  # that do nearly all the work, and the first of them most
     layer: int  # that does most of it
     skin: Face | None  # the least safe
-    held_edges: list[str]  # the loads at whose edge a wedge was set aside
+    crumbs: list[int]  # an element of each small wedge of limp soil that was set aside
     elastic_layers: list[int]  # that move with it or, if nothing fails, that are there
     reaches_side: bool
     cohesion: Floats  # (elements, 9): in clay, the undrained strength
@@ -47,7 +47,7 @@ def stability(discretization: Discretization, state: State) -> Stability:
     can_fail = discretization.domain(state.absent).present & np.isfinite(cohesion).all(axis=1)
     clay = cohesion[can_fail & ~is_sand]
     is_limp = is_sand | (cohesion.min(axis=1) < LIMP * np.median(clay if len(clay) else 0.0))
-    edges: list[str] = []
+    crumbs: list[int] = []
     while True:
         with serial_blas(), np.errstate(all="ignore"):
             ground = ReducedGround(discretization, state, strengths, ceilings)
@@ -55,10 +55,11 @@ def stability(discretization: Discretization, state: State) -> Stability:
         moves, (shear, work) = values[discretization.dofs.of_node], ground.shearing(values)
         order = np.argsort(-work)
         elements = order[: 1 + np.searchsorted(np.cumsum(work[order]), SHEARING * work.sum())]
-        is_wedge = finding is Finding.MECHANISM and is_limp[elements].all()
-        if not (is_wedge and len(edges) < MOST_EDGES and (load := _at_edge(discretization, moves))):
+        is_crumb = finding is Finding.MECHANISM and is_limp[elements].all()
+        is_crumb = is_crumb and (len(elements) <= CRUMB or _is_at_edge(discretization, moves))
+        if not is_crumb or len(crumbs) == MOST_CRUMBS:
             break
-        edges.append(load)
+        crumbs.append(int(elements[0]))
         near = np.isin(problem.mesh.cells, problem.mesh.cells[elements]).any(axis=1) & is_limp
         ceilings[near] = np.minimum(ceilings[near], SHORT_OF_EDGE * factor)
 
@@ -76,15 +77,15 @@ def stability(discretization: Discretization, state: State) -> Stability:
     is_side = (np.minimum(r - r.min(), r.max() - r) <= mesh.round_off) & (abs(r) > mesh.round_off)
     return Stability(
         finding, factor, moves, shear, elements, layer, skin,
-        held_edges=list(dict.fromkeys(edges)),
+        crumbs=crumbs,
         elastic_layers=np.unique(problem.layer_of_element[is_elastic & is_involved]).tolist(),
         reaches_side=finding is Finding.MECHANISM and bool((is_moving & is_side).any()),
         cohesion=cohesion,
     )  # fmt: skip
 
 
-def _at_edge(discretization: Discretization, moves: Floats) -> str | None:
-    """The load, if any, of which this mechanism takes no more than a small part, at its edge."""
+def _is_at_edge(discretization: Discretization, moves: Floats) -> bool:
+    """Whether this mechanism takes no more than a small part of a load, at its edge."""
     mesh, speeds = discretization.mesh, np.hypot(*moves.T)
     moving = mesh.nodes[speeds > MOVING * speeds.max()]
     for load in discretization.problem.loads:
@@ -92,5 +93,5 @@ def _at_edge(discretization: Discretization, moves: Floats) -> str | None:
         ends = nodes[[nodes[:, 0].argmin(), nodes[:, 0].argmax()]]
         reach = np.abs(moving - ends[:, None]).max(axis=(1, 2)).min()
         if reach < EDGE * np.ptp(ends[:, 0]):
-            return load.name
-    return None
+            return True
+    return False

@@ -254,7 +254,7 @@ class SafetyCheck(_Part):
     z_m: float | None = None
     skin_factor: float | None = None
     skin_layer: str | None = None
-    held_edges: list[str] = []  # loads
+    crumbs: list[str] = []  # where small wedges were set aside
     elastic_layers: list[str] = []  # that would have to break
     bonded_layers: list[str] = []  # that shear
     reaches_side: bool = False

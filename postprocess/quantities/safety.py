@@ -24,7 +24,7 @@ from clayfem.postprocess.quantities.snapshot import Patch
 
 SAFETY = "safety.factor"
 FAINTEST = 0.04  # of the shear strain that is drawn, as a share of that in the band
-FEWEST_ELEMENTS = 10
+FEWEST_ELEMENTS = 30  # With half as many, the factor of an upright cut is a tenth too high.
 MOST_ARROWS = 14  # across a mechanism
 
 
@@ -40,7 +40,7 @@ def safety_check(
         finding=found.finding.value,
         skin_factor=skin and skin.factor,
         skin_layer=skin and problem.layers[skin.layer].name,
-        held_edges=found.held_edges,
+        crumbs=[discretization.element_text(element) for element in found.crumbs],
         elastic_layers=[problem.layers[number].name for number in found.elastic_layers],
         reaches_side=found.reaches_side,
         strengths=_profiles(discretization, found.cohesion),
@@ -137,8 +137,8 @@ def _doubts(check: SafetyCheck) -> Iterator[tuple[str, str]]:
     if check.r_m is not None and check.z_m is not None and check.elements < FEWEST_ELEMENTS:
         yield "local", (
             f"the mechanism takes in only {check.elements} elements, near "
-            f"{point_text(np.array([check.r_m, check.z_m]))}. Its factor depends on the mesh, and "
-            "it may hide a deeper one. Refine the mesh, or give weak soil there its real strength."
+            f"{point_text(np.array([check.r_m, check.z_m]))}. Its factor may be 5 % too high, or "
+            "more, and a local one may hide a deeper one. Set mesh.refine = 1, or run converge."
         )  # fmt: skip
     if check.elastic_layers:
         yield "elastic", (
@@ -156,10 +156,10 @@ def _doubts(check: SafetyCheck) -> Iterator[tuple[str, str]]:
             "the mechanism reaches a side of the model. Unless that is a line of symmetry, the "
             "factor is too high. Widen the model."
         )  # fmt: skip
-    for load in check.held_edges:
-        yield load, (
-            f'soil with next to no strength fails first as a wedge at the edge of "{load}". That is '
-            "left out of the factor, as a real load's edge is never so limp."
+    if check.crumbs:
+        yield "crumb", (
+            f"soil with next to no strength crumbles first near {check.crumbs[0]}, as at the edge "
+            "of a load. That is left out of the factor, which is for the ground as a whole."
         )  # fmt: skip
 
 

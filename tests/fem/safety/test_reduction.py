@@ -61,7 +61,10 @@ def test_an_upright_cut_fails_at_its_stability_number():
     cut = footing("plane-strain") | {"load": [], "water": {"table": -10}}
     cut |= {"zone": [{"name": "cut", "r": [0, 3], "z": [-2, 0]}], "mesh": {"radius": 8}}
     cut["stage"] = [{"drained": True, "remove": "cut", "safety": True}]
-    assert factor(cut, 1) == pytest.approx(3.78 * 20 / (18 * 2), rel=0.05)
+    assert warned(summary_of(cut, 1), "too high")
+    fine = summary_of(cut, 1, **{"mesh.refine": 2})
+    assert fine["safety"][0]["factor"] == pytest.approx(3.78 * 20 / (18 * 2), rel=0.03)
+    assert not warned(fine, "")
 
 
 def test_davis_takes_the_sine_of_the_reduced_angle():
@@ -119,7 +122,7 @@ def test_elastic_ground_is_named_where_it_stands_in_the_way():
 def test_a_model_that_cramps_the_mechanism_says_so():
     tables = footing("plane-strain", "rigid") | {"mesh": {"radius": 1.8}}
     assert warned(summary_of(tables), "reaches a side")
-    assert not warned(summary_of(footing("plane-strain", "rigid")), "")
+    assert not warned(summary_of(footing("plane-strain", "rigid"), 1), "")
 
 
 @pytest.mark.parametrize(("thickness", "like"), [(0.5, "rigid"), (0.001, "flexible")])
