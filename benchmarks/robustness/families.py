@@ -28,6 +28,7 @@ def _footing(chance: Chance, site: RandomSite) -> RandomSite | None:
         weight = problem["material"][top["material"]]["unit_weight"] * load["depth"]
         site = site._replace(overburden=problem["initial"]["surcharge"] + weight)
         site.features.append("depth")
+        problem["probe"][0]["at"][1] = -(load["depth"] + site.depth) / 2  # under the footing
         for drain in problem["drain"]:
             if drain["name"] == "sheet":
                 drain["on"] = "load"

@@ -20,6 +20,9 @@ from clayfem.fem.state import State
 from clayfem.models.law import StressUpdate
 
 WEIGHTLESS = 0.05  # of the stress that the ground has gained, or that drives its creep
+# Sand drifts if a step moves it by the first share of the movement so far, while the loading does
+# less than the second share of the work that it would do on that move.
+NOTABLE_MOVE, IDLE_LOADING = 0.02, 1e-3
 
 
 def weightless_lifts(discretization: Discretization, state: State) -> list[int]:
@@ -34,6 +37,25 @@ def weightless_lifts(discretization: Discretization, state: State) -> list[int]:
     gained = np.abs(state.stress - discretization.initial.stress).mean(axis=(1, 2))
     scale = max(gained.max(), discretization.creep_drive * discretization.initial.stress.max())
     return [number for number, own in lifts if gained[own].mean() < WEIGHTLESS * scale]
+
+
+def drifting_unknown(equations: StepEquations, trial: Iterate) -> int | None:
+    """In sand that has lost its stress, and so moves where nothing drives it."""
+    problem, dofs = equations.discretization.problem, equations.discretization.dofs
+    if not any(layer.soil.is_cohesionless for layer in problem.layers):
+        return None
+    change = (trial.values - equations.start.values)[dofs.displacements]
+    fastest = int(np.abs(change).argmax())
+    move, work = abs(change[fastest]), equations.forces[dofs.displacements] @ change
+    if (
+        move > NOTABLE_MOVE * np.abs(equations.start.values[dofs.displacements]).max() > 0
+        and abs(work) < IDLE_LOADING * trial.balance.force_scale * move
+    ):
+        is_near = (dofs.of_element == fastest).any(axis=1)
+        is_near &= equations.discretization.domain(equations.start.absent).present
+        is_sand = problem.per_element(lambda layer: layer.soil.is_cohesionless)
+        return fastest if is_sand[is_near].all() else None
+    return None
 
 
 class DampedEquations(StepEquations):

@@ -10,7 +10,7 @@ from clayfem.fem.discretization import Discretization
 from clayfem.fem.equations.biot import Iterate, Step, StepEquations
 from clayfem.fem.equations.moduli import ElementModuli
 from clayfem.fem.linalg.krylov import LinearSolver, LinearTolerance, SingularMatrixError
-from clayfem.fem.stages.damping import DampedEquations, weightless_lifts
+from clayfem.fem.stages.damping import DampedEquations, drifting_unknown, weightless_lifts
 from clayfem.fem.state import State
 
 MAX_ITERATIONS = 25
@@ -104,10 +104,10 @@ class Newton:
             self.damping[lifts] = np.maximum(self.damping[lifts], FIRST_DAMPING)
             while True:
                 try:
-                    if not self.damping.any():
-                        return equations.state(self._converge(equations, guess))
                     trial, carried = self._relax(equations, guess)
-                    break
+                    adrift = drifting_unknown(equations, trial)
+                    if adrift is None or not self._damp_more(equations, guess, adrift):
+                        break
                 except NoConvergenceError as error:
                     if not (may_damp and self._damp_more(equations, guess, error.unknown)):
                         raise
@@ -130,6 +130,8 @@ class Newton:
 
     def _relax(self, equations: StepEquations, guess: Floats) -> tuple[Iterate, float]:
         """The answer with damping, and the share of the loading that this still carries."""
+        if not self.damping.any():
+            return self._converge(equations, guess), 0.0
         expected = EXPECTED_SHARE * equations.evaluate(guess).strain
         damped = DampedEquations(equations, self.damping, expected)
         trial = self._converge(damped, guess)
