@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from clayfem.api.convergence import converge
     from clayfem.api.design import design
     from clayfem.api.element_test import element
+    from clayfem.api.forecast import forecast
     from clayfem.api.outcome import AnalysisStoppedError
     from clayfem.api.pictures import cutaway, figures, read_results, report
     from clayfem.api.shaking import shake
@@ -42,6 +43,7 @@ __all__ = [
     "element",
     "figures",
     "fit",
+    "forecast",
     "lab_anisotropy",
     "lab_bender",
     "lab_disturbance",
@@ -63,6 +65,7 @@ _HOMES = {
     "api.convergence": ["converge"],
     "api.design": ["design"],
     "api.element_test": ["element"],
+    "api.forecast": ["forecast"],
     "api.outcome": ["AnalysisStoppedError"],
     "api.pictures": ["cutaway", "figures", "read_results", "report"],
     "api.shaking": ["shake"],

@@ -14,6 +14,7 @@ from clayfem.commands import (
     converge,
     element,
     example,
+    forecast,
     lab,
     pictures,
     run,
@@ -36,6 +37,7 @@ COMMANDS = (
     lab,
     converge,
     studies,
+    forecast,
     schema,
     shake,
 )

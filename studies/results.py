@@ -1,4 +1,4 @@
-"""What a fit, a sweep or a design gives back."""
+"""What a fit, a forecast, a sweep or a design gives back."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,10 +10,10 @@ from clayfem.postprocess.results import Results
 
 
 class StudyResults(Results):
-    """What `fit`, `sweep` and `design` return. There are no fields.
+    """What `fit`, `forecast`, `sweep` and `design` return. There are no fields.
 
     Attributes:
-        table: Each column of runs.csv or parameters.csv as an array, by its heading.
+        table: Each column of runs.csv, parameters.csv or plates.csv as an array, by its heading.
         history: Likewise for the bands over time, bands.csv or forecast.csv.
         summary: The content of summary.json.
         folder: The folder that holds the files, or None.
@@ -33,4 +33,6 @@ class StudyResults(Results):
         return {"table": self.table, "history": self.history}
 
     def __repr__(self) -> str:
-        return f"<StudyResults: {self.summary['status']}, {self.summary.get('runs', 0)} runs>"
+        plates = self.summary.get("plates")
+        count = f"{len(plates)} plates" if plates else f"{self.summary.get('runs', 0)} runs"
+        return f"<StudyResults: {self.summary['status']}, {count}>"

@@ -1,6 +1,6 @@
 """The input files that ship with clayfem. NAME.toml comes with any file called NAME.*.
 
-A laboratory's readings are lab-NAME.csv, whose first two lines give its title and its command.
+An example that is only readings is NAME.csv, whose first two lines give its title and its command.
 """
 
 import tomllib
@@ -13,7 +13,7 @@ from clayfem.core.parameters import suggestion
 # The table that tells which command a file is for.
 _COMMANDS = {name: name for name in ("fit", "sweep", "design")}
 _COMMANDS |= {"test": "element", "mesh": "run", "column": "shake"}
-_READINGS = "lab-"
+_READINGS = ("lab-", "forecast")
 _SITE, _SITE_TITLE = "site", "A synthetic site investigation in AGS4, to draft an input file from"
 
 

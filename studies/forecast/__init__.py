@@ -1,0 +1,1 @@
+"""Forecasts for settlement plates, from their readings and the filling alone."""
