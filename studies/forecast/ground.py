@@ -28,9 +28,9 @@ PRIORS = {
     "buoyancy": (1.0, 1.2),  # the odds that sunken fill is under water
     "slowing": (1.0, 0.5),  # exp(β)
     "quick_share": (0.25, 0.8),  # over the middle cell's
-    "slow_share": (0.3, 1.0),
-    "quick_ratio": (12.0, 0.8),  # of the middle cell's time to this one's, less 1
-    "slow_ratio": (3.0, 0.7),  # of this cell's time to the middle one's, less 1
+    "slow_share": (0.35, 1.0),
+    "quick_ratio": (20.0, 1.0),  # of the middle cell's time to this one's, less 1
+    "slow_ratio": (4.0, 0.8),  # of this cell's time to the middle one's, less 1
     "fill_age": (0.05, 1.2),  # of fill that is there at the first row, over the record's length
 }
 MEDIANS, SPREADS = np.array(list(PRIORS.values())).T
