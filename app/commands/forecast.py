@@ -50,7 +50,7 @@ def execute(options: Namespace) -> None:
         if len(plates) > MOST_ROWS:
             print(f"  and {len(plates) - MOST_ROWS} more")
         print()
-    print(f"Results are in {output}")
+    print(f"{report.columns()}\nResults are in {output}")
     warn(text for text in summary["warnings"] if text not in (summary["reason"] or ""))
     completed(results)
 

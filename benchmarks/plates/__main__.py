@@ -1,6 +1,6 @@
 """Forecasts for synthetic sites. From the checkout's root:
 
-    python -m benchmarks.plates [coverage] [faults] [speed] [--cache DIR]
+    python -m benchmarks.plates [coverage] [closed] [faults] [speed] [--cache DIR]
 
 The sites take the full solver a few minutes, and are kept in the cache.
 """
@@ -18,6 +18,7 @@ import numpy as np
 import clayfem
 
 from ..validation.markdown import table
+from . import textbook
 from .sites import history, survey
 from .tables import plate_rows, write_table
 
@@ -75,6 +76,11 @@ def coverage(sites, folder):
     print(table([*header, "Too early or short", "False alarms"], rows).replace("%", " %"))
 
 
+def closed(sites, folder):
+    """The same for closed forms, whose ground is of another kind."""
+    coverage({seed: survey(seed, textbook.history(seed)) for seed in sites}, folder)
+
+
 def planted(kind, size, seed, times, readings, fill):
     """The record with one fault, and the time at which it should be found."""
     chance, readings = np.random.default_rng([seed, 2]), readings.copy()
@@ -124,7 +130,7 @@ def speed(sites, folder):
 
 
 def main() -> None:
-    parts = {one.__name__: one for one in (coverage, faults, speed)}
+    parts = {one.__name__: one for one in (coverage, closed, faults, speed)}
     parser = argparse.ArgumentParser(description="Forecasts for synthetic sites.")
     parser.add_argument("parts", nargs="*", help=f"{', '.join(parts)}; all by default")
     parser.add_argument("--cache", type=Path, help="a folder that keeps the solver's results")

@@ -23,13 +23,15 @@ HEADINGS = {
         r"thick|height|\bload\b|dikte|荷重|^h\b",
     ),
     "plate": (
-        r"^(settlement )?(plate|rod|gauge|marker|instrument|point|baak|zakbaak)( (name|id|no|number))?$|沈下板|測点",
+        r"^(settlement )?(plate|rod|gauge|marker|instrument|point|baak|zakbaak)"
+        r"( (name|id|no|number))?$|沈下板|測点",
         r"^(name|id|station|location|sensor)( (name|id|no))?$",
     ),
 }
 UNITS = {"time": ("s", "days"), "settlement": ("m", "mm"), "fill": ("m", "m")}  # and a usual one
 # Such a column would pass for a settlement or a thickness, and give a wrong forecast.
-_OTHER = r"\b(rate|increment\w*|change|level|elevation|predicted|forecast|lift|horizontal|lateral)\b|速度|標高"
+_OTHER = r"\b(rate|increment\w*|change|level|elevation|predicted|forecast|lift)\b"
+_OTHER += r"|horizontal|lateral|速度|標高"
 
 
 class PlateColumns:
@@ -106,7 +108,7 @@ class PlateColumns:
         cause = f"none of {labels} looks like" if table.has_header else "no header tells which is"
         raise InputError(
             f"{table.source}: {cause} the {what}. Add that column, or name it by its heading or "
-            f"number, as in --column {role}={list(UNITS).index(role) + 1}."
+            f"number, with --column {role}=NUMBER."
         )
 
     def _key(self, column: DataColumn) -> str:

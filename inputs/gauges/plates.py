@@ -69,10 +69,10 @@ def read_plates(
     times, start = _times(columns, order)
     limit = None if cutoff is None else time_given("--cutoff", cutoff, start, whole_day=True)
     is_late = times > (np.inf if limit is None else limit + 1e-9 * abs(limit))
-    if limit is not None and limit <= times.min():
+    if limit is not None and not ((times > times.min()) & ~is_late).any():
         raise InputError(
-            f"--cutoff: {cutoff} is not after the first row of {table.source}. Give a later "
-            'date, or a time with its unit, as in "200 days".'
+            f"--cutoff: {cutoff} is before the second time in {table.source}. Give a later date, "
+            'or a time with its unit, as in "200 days".'
         )
     names = _names(columns.plate)
     groups: dict[str, list[int]] = {}
@@ -92,6 +92,13 @@ def read_plates(
     if all(one.fault for one in plates):
         raise InputError(plates[0].fault)
     warnings = [f"line {line} holds no numbers, and is passed over." for line in table.skipped[:5]]
+    for plate in plates:
+        steps = np.diff(times[np.sort(plate.rows)])
+        if (steps > 0).any() and (steps < 0).any():
+            row = np.sort(plate.rows)[1 + np.argmax(steps * (np.sign(steps).sum() or 1) < 0)]
+            hint = " If there are several plates, give --column plate=HEADING." * (not names)
+            line = columns.time.lines[row]
+            warnings.append(f"line {line} is out of the order of time. Check its date.{hint}")
     if sum(np.sign(_trend(one.settlements)) for one in plates) < 0:
         plates = [
             replace(one, settlements=-one.settlements, kept_back=-one.kept_back) for one in plates
@@ -107,7 +114,7 @@ def time_given(flag: str, given: Moment, start: datetime | None, whole_day: bool
     """On the table's clock. With `whole_day`, a date without a time of day stands for its end."""
     try:
         if not (day := as_date(given)):
-            seconds = convert(given, "s") if isinstance(given, str) else float(given)  # type: ignore[arg-type]
+            seconds = convert(given, "s") if isinstance(given, str) else float(str(given))
         elif start is None:
             raise ValueError('it is a date, and the table has none. Give a time, as in "200 days".')
         else:
@@ -157,7 +164,7 @@ def _plate(name: str, rows: Ints, times: Floats, is_late: Mask, columns: PlateCo
     lines, late = np.array([columns.time.lines[row] for row in rows]), is_late[rows]
     empty = np.full(len(rows), np.nan)
     plate = PlateRows(name, rows, lines, times[rows], empty, empty, empty)
-    readings, fill = part(columns.settlement, ~late), part(columns.fill, late | ~late)
+    readings, fill = part(columns.settlement, ~late), part(columns.fill, np.ones_like(late))
     try:
         plate = replace(
             plate,

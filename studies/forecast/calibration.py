@@ -7,13 +7,16 @@ import numpy as np
 
 from clayfem.core.arrays import Floats, Ints
 from clayfem.studies.forecast.filling import Filling
-from clayfem.studies.forecast.ground import PRIORS, SPREADS, settlements
-from clayfem.studies.misfit import Course, Misfit, inverse
+from clayfem.studies.forecast.ground import LAYERED, PRIORS, settlements, values_of
+from clayfem.studies.misfit import MEDIANS, SPREADS, Course, Misfit, inverse
 
 FREE = 10.0  # An unknown with this many times the settlement for its spread is unbounded.
-COUNT, NUDGE = len(PRIORS), 0.02
+COUNT, NUDGE = len(LAYERED), 0.02
 NUDGES = np.r_[np.zeros((1, COUNT)), NUDGE * np.eye(COUNT)]
 LEAST_SIZE = 1e-3
+# No real ground follows the model more closely. Without this floor on the misfit's five sizes, the
+# last digits of very smooth readings would decide between forecasts that are far apart.
+LEAST_MISFIT = np.log([0.002, 1e-6, 1e-6, 0.004, 0.04])
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class PlateRecord:
     values: Floats
     faults: Floats  # a column for each outlier or jump: 1 in the readings that it shifts
     is_total: bool  # The readings begin late, yet count from before the filling.
+    prior: str = "layered"
 
     @cached_property
     def steps(self) -> Floats:
@@ -51,7 +55,8 @@ class PlateRecord:
         return np.column_stack([zero, FREE * self.size * self.faults])
 
     def curves(self, scores: Floats) -> Floats:
-        return settlements(scores, self.steps, self._fill, self.span)
+        values = values_of(self.prior, np.atleast_2d(scores))
+        return np.asarray(settlements(values, self.steps, self._fill, self.span)[0])
 
     def at_readings(self, curves: Floats) -> Floats:
         return curves[..., self._rows]
@@ -100,9 +105,12 @@ class Calibration:
         return self.spread @ (self.basis.T @ (self.weights @ self.residuals))
 
     @property
-    def zero(self) -> float:
-        """What the plate would have read before any filling."""
-        return float(self.record.zero[0] + self.record.zero[1] * self.unknowns[COUNT])
+    def evidence(self) -> float:
+        """The logarithm of the readings' probability under this prior, by Laplace's method."""
+        left, sizes = self.residuals - self.basis @ self.unknowns, self.misfit.logs - MEDIANS
+        squares = left @ self.weights @ left + self.unknowns @ self.unknowns
+        volume = sum(np.linalg.slogdet(one)[1] for one in (self.weights, self.spread))
+        return float(volume - squares - sizes @ (sizes / SPREADS**2)) / 2
 
     @property
     def scatter(self) -> float:
@@ -123,6 +131,7 @@ def calibrated(record: PlateRecord, near: Calibration | None = None) -> Calibrat
         misfit = misfit.along(_course(record, curves[0]))
         found = Calibration(record, scores, own[0], (own[1:] - own[0]).T / NUDGE, misfit)
         misfit = misfit.estimated(found.residuals, found.basis)
+        misfit = replace(misfit, logs=np.maximum(misfit.logs, LEAST_MISFIT))
         if np.abs(misfit.logs - found.misfit.logs).max() < 0.4:
             break
     return replace(found, misfit=misfit)
@@ -140,7 +149,7 @@ def _first_guess(record: PlateRecord) -> Floats:
     if not record.is_total:
         curves, values = curves - curves.mean(axis=1, keepdims=True), values - values.mean()
     factors = np.clip(curves @ values / ((curves**2).sum(axis=1) + 1e-30), 1e-3, 30)
-    trials[:, 0] = np.log(factors) / SPREADS[0]
+    trials[:, 0] = np.log(factors) / PRIORS[record.prior][1, 0]
     errors = ((factors[:, None] * curves - values) ** 2).mean(axis=1) / (0.01 * record.size) ** 2
     return np.asarray(trials[(errors + (trials**2).sum(axis=1)).argmin()])
 

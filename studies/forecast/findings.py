@@ -1,6 +1,6 @@
 """What is amiss in a plate's record, in words."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +34,7 @@ class Findings:
         text = f"line {line}, {self._when(time)}: {text}"
         self.found.append(PlateFinding(kind, time, line, amount, text))
 
-    def add_fault(self, row: int, fault: ReadingFault, is_last: bool) -> None:
+    def add_fault(self, row: int, fault: ReadingFault, is_recent: bool) -> None:
         size = f"{length_text(abs(fault.amount))} {'more' if fault.amount > 0 else 'less'}"
         if fault.is_jump:
             text = (
@@ -43,7 +43,8 @@ class Findings:
             )
         else:
             text = f"the reading is {size} than the others lead to, and is left out."
-            text += " It is the last, so it may be real: read the plate again." * is_last
+        if is_recent:
+            text += " It is so recent that it may be real, as when ground begins to fail: check it."
         self.add("jump" if fault.is_jump else "outlier", row, text, fault.amount)
 
     def add_blank_fill(self, held: Floats) -> None:
@@ -83,40 +84,37 @@ class Findings:
                 f"{length_text(fit.curve[0])}. The forecast keeps the plate's zero.{undated}"
             )
             self.add("late zero", row, text, float(fit.curve[0]))
-        if not record.is_total and abs(first) > max(0.1 * record.size, 5 * fit.scatter):
+        is_read = not (record.is_total or record.faults[0].any())
+        if is_read and abs(first) > max(0.1 * record.size, 5 * fit.scatter):
             text = f"the readings begin at {length_text(first)}. The forecast keeps that datum."
             self.add("datum", row, text, first)
 
     def add_misfit(self, row: int, fit: Calibration) -> None:
-        for kind, text in _misfits(fit):
-            self.add(kind, row, text)
+        if (error := float(np.std(fit.record.values - fit.curve))) > POOR_FIT * fit.record.size:
+            text = (
+                f"the model misses the readings up to here by {length_text(error)} (RMS). Check "
+                "the filling, and look for other loads, such as fill nearby or a vacuum."
+            )
+            self.add("poor fit", row, text)
+        if _is_speeding_up(fit):
+            text = (
+                "settlement is speeding up under a steady load, so the forecast may be far too "
+                "low. Check the fill's stability, and look for loads that are not in the table."
+            )
+            self.add("speeding up", row, text)
 
 
-def _misfits(fit: Calibration) -> Iterator[tuple[str, str]]:
+def _is_speeding_up(fit: Calibration) -> bool:
+    """Whether the last quarter of the readings under a steady load outruns the one before."""
     record = fit.record
-    if (error := float(np.std(record.values - fit.curve))) > POOR_FIT * record.size:
-        yield (
-            "poor fit",
-            (
-                f"the model misses the readings up to here by {length_text(error)} (RMS). Check the "
-                "filling, and look for other loads, such as a vacuum or pumping."
-            ),
-        )
     steady = np.flatnonzero(record.times >= record.filling.steady_since(record.times[-1]))
     count = max(4, len(steady) // 4)
     if len(steady) < 2 * count:
-        return
+        return False
     rates, variance = [], 0.0
     for rows in (steady[-2 * count : -count], steady[-count:]):
         offsets = record.times[rows] - record.times[rows].mean()
         rates.append(offsets @ record.values[rows] / (offsets @ offsets))
         variance += fit.scatter**2 / (offsets @ offsets)
     excess = rates[1] - 1.3 * max(rates[0], 0)
-    if excess > 5 * np.sqrt(variance) and excess * np.ptp(offsets) > 0.02 * record.size:
-        yield (
-            "speeding up",
-            (
-                "settlement is speeding up under a steady load. The model cannot, so the forecast may "
-                "be far too low. Check the fill's stability, and look for loads not in the table."
-            ),
-        )
+    return bool(excess > 5 * np.sqrt(variance) and excess * np.ptp(offsets) > 0.02 * record.size)

@@ -13,13 +13,13 @@ from clayfem.studies.fit.observational import ObservationalFit, asaoka, hyperbol
 from clayfem.studies.forecast.calibration import Calibration, PlateRecord, calibrated
 from clayfem.studies.forecast.filling import STEADY, Filling
 from clayfem.studies.forecast.findings import Findings, PlateFinding
+from clayfem.studies.forecast.ground import PRIORS
 from clayfem.studies.forecast.prediction import Prediction, predicted
 from clayfem.studies.forecast.screening import LEAST_OUTLIER, PROVEN, ReadingFault, screened
 from clayfem.studies.misfit import spread_out
 
 FEWEST_READINGS, MOST_READINGS = 5, 80  # under load; and in a fit
-EARLIER_FORECASTS = 4
-TOO_WIDE = 2.5  # the band's high end over its low end, at the horizon
+TOO_WIDE = 3.0  # the band's high end over its low end, at the horizon
 
 
 class EarlierForecast(NamedTuple):
@@ -34,15 +34,17 @@ class PlateForecast:
     status: str
     reason: str = ""  # for any status but "forecast"
     findings: list[PlateFinding] = field(default_factory=list)
-    fit: Calibration | None = None
+    fit: Calibration | None = None  # under the likelier prior
     prediction: Prediction | None = None
     mended: Floats = field(default_factory=lambda: np.empty(0))  # for each row; NaN if left out
     trail: list[EarlierForecast] = field(default_factory=list)
     classical: dict[str, ObservationalFit | None] = field(default_factory=dict)
 
 
-def forecast_plate(plate: PlateRows, horizon: float, when: Callable[[float], str]) -> PlateForecast:
-    """`when` puts a time into words."""
+def forecast_plate(
+    plate: PlateRows, horizon: float, earlier: int, when: Callable[[float], str]
+) -> PlateForecast:
+    """`earlier` is the number of forecasts from fewer readings. `when` puts a time into words."""
     if plate.fault:
         return PlateForecast(plate, "unreadable", plate.fault)
     given = np.isfinite(plate.thicknesses)
@@ -55,21 +57,26 @@ def forecast_plate(plate: PlateRows, horizon: float, when: Callable[[float], str
     count = int((plate.times[distinct] > filling.start).sum())
     if count < FEWEST_READINGS:
         reason = (
-            f"too short to tell: it has {count} readings under fill, and needs {FEWEST_READINGS}."
+            f"too short to tell: it needs {FEWEST_READINGS} readings under fill, and has {count}."
         )
         return PlateForecast(plate, "too short", reason)
     findings = Findings(plate, when)
     findings.add_blank_fill(held)
     findings.add_gaps(distinct)
     try:
-        found = _forecast(plate, filling, distinct, horizon, findings)
+        found = _forecast(plate, filling, distinct, horizon, earlier, findings)
     except np.linalg.LinAlgError:
         found = PlateForecast(plate, "no fit", "no fit was found. Check its readings and its fill.")
     return replace(found, findings=sorted(findings.found, key=lambda one: one.time_s))
 
 
 def _forecast(
-    plate: PlateRows, filling: Filling, distinct: Ints, horizon: float, findings: Findings
+    plate: PlateRows,
+    filling: Filling,
+    distinct: Ints,
+    horizon: float,
+    earlier: int,
+    findings: Findings,
 ) -> PlateForecast:
     rows = distinct[spread_out(plate.times[distinct], np.zeros(len(distinct)), MOST_READINGS)]
     times, values = plate.times[rows], plate.settlements[rows]
@@ -85,12 +92,15 @@ def _forecast(
             f"{length_text(abs(moved))}, and its readings scatter by {length_text(fit.scatter)}."
         )
         return PlateForecast(plate, "not settling", reason, mended=mended)
+    others = PRIORS.keys() - {record.prior}
+    fits = [fit, *(calibrated(replace(record, prior=prior)) for prior in sorted(others))]
+    fit = max(fits, key=lambda one: one.evidence)
     findings.add_zero(rows[0], fit)
     findings.add_misfit(rows[-1], fit)
 
-    prediction = predicted(fit, horizon, plate.times[-1])
+    prediction = predicted(fits, horizon, plate.times[-1])
     band, kept = prediction.at(horizon), np.isfinite(mended)
-    trail = [*_earlier(fit, horizon), EarlierForecast(times[-1], len(times), band)]
+    trail = [*_earlier(fits, horizon, earlier), EarlierForecast(times[-1], len(times), band)]
     readings = plate.times[kept], mended[kept], filling.steady_since(times[-1]) - 1
     classical = {"asaoka": asaoka(*readings), "hyperbolic": hyperbolic(*readings)}
     status, reason = "forecast", ""
@@ -99,7 +109,7 @@ def _forecast(
         status = "too early"
         reason = (
             f"too early to tell: it may come to anything from {length_text(band[1])} to "
-            f"{length_text(band[2])}. The forecast rests on what is usual, more than on its readings."
+            f"{length_text(band[2])}. Its readings say little yet."
         )
     return PlateForecast(plate, status, reason, [], fit, prediction, mended, trail, classical)
 
@@ -120,25 +130,27 @@ def _mended(
             mended[row:] -= fault.amount
         else:
             mended[row] = np.nan
-        findings.add_fault(row, fault, bool(row == rows[-1]))
+        findings.add_fault(row, fault, fault.row >= len(rows) - 3)
     if len(others):
         errors, (share, length) = (mended - expected)[others], LEAST_OUTLIER
         after = np.clip(np.searchsorted(record.times, plate.times[others]), 1, len(rows) - 1)
         moves = np.abs(np.diff(record.values))[after - 1]
         least = max(1.5 * PROVEN * fit.scatter, share * record.size, length)
         for row in others[np.abs(errors) > np.maximum(least, moves)]:
-            findings.add_fault(row, ReadingFault(row, False, mended[row] - expected[row]), False)
+            findings.add_fault(
+                row, ReadingFault(row, False, float(mended[row] - expected[row])), False
+            )
             mended[row] = np.nan
     return mended
 
 
-def _earlier(fit: Calibration, horizon: float) -> list[EarlierForecast]:
+def _earlier(fits: list[Calibration], horizon: float, most: int) -> list[EarlierForecast]:
     """What fewer of the readings would have given, for the same filling."""
-    record, found = fit.record, []
+    record, found = fits[0].record, []
     fewest = int((record.times <= record.filling.start).sum()) + FEWEST_READINGS
-    counts = np.linspace(fewest, len(record.times), EARLIER_FORECASTS + 2)[1:-1].astype(int)
+    counts = np.linspace(fewest, len(record.times), most + 2)[1:-1].astype(int)
     for count in sorted({*counts.tolist()} - {len(record.times)}, reverse=True):
-        fit = calibrated(record.first(count), fit)
-        band = predicted(fit, horizon, horizon, np.array([horizon])).at(horizon)
+        fits = [calibrated(fit.record.first(count), fit) for fit in fits]
+        band = predicted(fits, horizon, horizon, np.array([horizon])).at(horizon)
         found.append(EarlierForecast(record.times[count - 1], count, band))
     return found[::-1]

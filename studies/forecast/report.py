@@ -9,7 +9,7 @@ import numpy as np
 from clayfem.postprocess.charts.chart import GREY, INK, Axis, Band, Bars, Chart, Line, Mark, Rule
 from clayfem.postprocess.charts.time_axis import elapsed_axis
 from clayfem.postprocess.page import Answer, Block, HtmlTable, Page, Section, Tabs
-from clayfem.postprocess.scales import length_scale, rounded, time_scale
+from clayfem.postprocess.scales import length_scale, time_scale
 from clayfem.studies.forecast.plate import PlateForecast
 from clayfem.studies.forecast.study import ForecastStudy
 
@@ -32,7 +32,9 @@ class ForecastReport:
             for plate, entry in zip(study.plates[:MOST_DRAWN], entries, strict=False)
         }
         is_one, warnings = len(entries) == 1, summary["warnings"]
-        drawn: list[Block] = [*views.values()][0] if is_one else [Tabs(views, prints_all=True)]
+        drawn: list[Block] = (
+            next(iter(views.values())) if is_one else [Tabs(views, prints_all=True)]
+        )
         if len(entries) > MOST_DRAWN:
             drawn.insert(0, f"The first {MOST_DRAWN} are drawn. plates.csv has them all.")
         if len(warnings) > MOST_WARNINGS:
@@ -41,7 +43,7 @@ class ForecastReport:
         used = "all readings" if cutoff is None else f"the readings up to {study.when(cutoff)}"
         return Page(
             summary["title"],
-            subtitle=f"From {used}, to {self._until}. Ranges hold nine times in ten.",
+            subtitle=f"From {used}, to {self._until}. Bands and ranges are 90 %.",
             stopped=summary["reason"],
             answers=list(self.answers()),
             warnings=warnings,
@@ -49,8 +51,13 @@ class ForecastReport:
                 Section("Ranking", [] if is_one else [*self._bars(), self.ranking()]),
                 Section("Forecast" if is_one else "Plates", drawn),
                 Section("Findings", [*self._findings()]),
+                Section("Table", [self.columns()]),
             ],
         )
+
+    def columns(self) -> str:
+        taken = (f'"{label}" as the {role}' for role, label in self._summary["columns"].items())
+        return f"Read {', '.join(taken)}."
 
     def answers(self) -> Iterator[Answer]:
         if not self._known:

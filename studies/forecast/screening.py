@@ -10,6 +10,7 @@ from clayfem.studies.forecast.calibration import COUNT, FREE, Calibration, Plate
 
 # In standard errors. Faults hide one another by swelling the scatter, so suspicion starts low.
 SUSPECT, PROVEN = 2.7, 5.0
+DECISIVE = 12.0  # a gain in the logarithm of the evidence that proves a fault by itself
 MOST_FAULTS = 10
 # What is too small to matter: a share of the settlement, and a length in m.
 LEAST_OUTLIER, LEAST_JUMP = (0.01, 0.005), (0.02, 0.01)
@@ -29,16 +30,23 @@ def screened(record: PlateRecord) -> tuple[Calibration, list[ReadingFault]]:
         if not (suspect := _suspect(fit, faults)):
             break
         fit, faults = _refitted(record, [*faults, suspect], fit)
+    proven: set[tuple[int, bool]] = set()
     while faults:
         errors = FREE * fit.record.size * np.sqrt(np.diag(fit.spread)[COUNT + 1 :])
         proofs = [
             abs(one.amount) / error * (abs(one.amount) > _least(fit, one.is_jump)[one.row])
+            + PROVEN * (one[:2] in proven)
             for one, error in zip(faults, errors, strict=True)
         ]
         if min(proofs) >= PROVEN:
             break
-        del faults[int(np.argmin(proofs))]
-        fit, faults = _refitted(record, faults, fit) if faults else (clean, [])
+        weakest = faults[int(np.argmin(proofs))]
+        rest = [one for one in faults if one != weakest]
+        without = _refitted(record, rest, fit) if rest else (clean, [])
+        if fit.evidence - without[0].evidence > DECISIVE:
+            proven.add(weakest[:2])
+        else:
+            fit, faults = without
     return fit, sorted(faults)
 
 

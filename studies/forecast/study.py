@@ -14,7 +14,7 @@ from clayfem.inputs.gauges.plates import Moment, PlateTable, time_given
 from clayfem.inputs.text.units import convert
 from clayfem.postprocess.results import summary_head
 from clayfem.postprocess.scales import YEAR, day_text, length_text, time_text
-from clayfem.studies.forecast.ground import PRIORS, values_of
+from clayfem.studies.forecast.ground import DAY, LAYERED, values_of
 from clayfem.studies.forecast.plate import PlateForecast, forecast_plate
 from clayfem.studies.forecast.prediction import first_reached
 from clayfem.studies.runners.tasks import ShowProgress
@@ -57,7 +57,10 @@ class ForecastStudy:
         read = [one.times[np.isfinite(one.settlements)] for one in table.plates]
         last = max(own.max(initial=table.times.min()) for own in read)
         if until is None:
-            self.horizon = table.times.min() + HORIZON * (1 + (last - table.times.min()) // HORIZON)
+            self.horizon = table.times.min() + HORIZON * max(
+                np.ceil(np.ptp(table.times) / HORIZON), 1
+            )
+            self.horizon += HORIZON * (self.horizon <= last)
         else:
             self.horizon = time_given("--until", until, table.start)
         if self.horizon <= last:
@@ -70,15 +73,17 @@ class ForecastStudy:
 
     def when(self, time: float) -> str:
         """Days are what a site counts in, even after some years."""
-        is_days = 2 * 86400 <= abs(time) < 10 * YEAR or not time
-        elapsed = f"day {round(time / 86400, 1 if abs(time) < 1e6 else None):g}"
+        is_days = 2 * DAY <= abs(time) < 10 * YEAR or not time
+        elapsed = f"day {round(time / DAY, 1 if abs(time) < 1e6 else None):g}"
         day = day_text(time, self.table.start).removesuffix(" 00:00")
         return day or (elapsed if is_days else time_text(time))
 
     def run(self, progress: ShowProgress) -> None:
+        # The earlier forecasts take most of the time.
+        earlier = int(np.clip(300 // len(self.table.plates), 3, 8))
         for number, rows in enumerate(self.table.plates):
             progress(number / len(self.table.plates), rows.name)
-            self.plates.append(forecast_plate(rows, self.horizon, self.when))
+            self.plates.append(forecast_plate(rows, self.horizon, earlier, self.when))
         self.plates.sort(key=lambda one: -one.prediction.to_come[0] if one.prediction else math.inf)
 
     def summary(self) -> dict[str, Any]:
@@ -128,6 +133,7 @@ class ForecastStudy:
         within = found.times <= self.horizon
         times = first_reached(found.times[within], curve[:, within], target.value, since)
         dates = [None if t is None else day_text(t, self.table.start) or None for t in times]
+        parameters = values_of(fit.record.prior, fit.scores)
         return entry | {
             "last_reading_s": now,
             "settlement_m": float(found.settlement[0, found.now]),
@@ -139,7 +145,8 @@ class ForecastStudy:
             "has_planned_filling": filling.changes_after(now),
             **{f"{name}_m": own and float(own.final) for name, own in plate.classical.items()},
             "scatter_m": fit.scatter,
-            "parameters": dict(zip(PRIORS, values_of(fit.scores).tolist(), strict=True)),
+            "ground": fit.record.prior,
+            "parameters": dict(zip(LAYERED, parameters.tolist(), strict=True)),
             "earlier": [
                 {"last_reading_s": float(one.time), "final_m": _ranged(one.band.tolist())}
                 for one in plate.trail[:-1]
