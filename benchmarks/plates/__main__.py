@@ -1,6 +1,6 @@
 """Forecasts for synthetic sites. From the checkout's root:
 
-    python -m benchmarks.plates [coverage] [closed] [faults] [speed] [--cache DIR]
+    python -m benchmarks.plates [coverage] [closed] [long_term] [faults] [speed] [--cache DIR]
 
 The sites take the full solver a few minutes, and are kept in the cache.
 """
@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,7 @@ from .sites import history, survey
 from .tables import plate_rows, write_table
 
 CUTS = (0.4, 0.6, 0.8)
+FEWER = 100  # sites, for the slower parts
 PLANTED_AT = 0.8  # the share of each record that is read
 
 
@@ -81,6 +83,25 @@ def closed(sites, folder):
     coverage({seed: survey(seed, textbook.history(seed)) for seed in sites}, folder)
 
 
+def long_term(sites, folder, cache):
+    """The settlement to come, from the cut to 30 years."""
+    sites, rows = dict([*sites.items()][:FEWER]), []
+    finals = [history(seed, cache, 30)[-1, 1] for seed in sites]
+    for share in (0.6, 1.0):
+        entries, _ = forecasts(cut(sites, share), folder)
+        past = [truth[times <= share * times[-1]][-1] for times, truth, *_ in sites.values()]
+        truths = np.subtract(finals, past)
+        bands = [[*one["to_come_m"].values()] if one["rank"] else [np.nan] * 3 for one in entries]
+        best, low, high = np.transpose(bands)
+        held, errors = (low <= truths) & (truths <= high), (best - truths) / finals
+        shares = f"{share:.0%}", f"{held.mean():.0%}", f"{np.mean(truths > high):.0%}"
+        rows.append(
+            [*shares, f"{np.nanmedian(np.abs(errors)):.1%}", f"{np.nanmedian(errors):+.1%}"]
+        )
+    header = ["Cut at", "Range holds", "Truth is above it", "Median error", "Median bias"]
+    print(table(header, rows).replace("%", " %"))
+
+
 def planted(kind, size, seed, times, readings, fill):
     """The record with one fault, and the time at which it should be found."""
     chance, readings = np.random.default_rng([seed, 2]), readings.copy()
@@ -101,6 +122,7 @@ def planted(kind, size, seed, times, readings, fill):
 
 
 def faults(sites, folder):
+    sites = dict([*sites.items()][:FEWER])
     rows, clean = [], cut(sites, PLANTED_AT)
     cases = [(kind, size) for kind in ("outlier", "jump") for size in (0.05, 0.2, 2.0)]
     for kind, size in [*cases, ("gap", 0.3), ("late zero", 0.2)]:
@@ -130,7 +152,7 @@ def speed(sites, folder):
 
 
 def main() -> None:
-    parts = {one.__name__: one for one in (coverage, closed, faults, speed)}
+    parts = {one.__name__: one for one in (coverage, closed, long_term, faults, speed)}
     parser = argparse.ArgumentParser(description="Forecasts for synthetic sites.")
     parser.add_argument("parts", nargs="*", help=f"{', '.join(parts)}; all by default")
     parser.add_argument("--cache", type=Path, help="a folder that keeps the solver's results")
@@ -139,6 +161,7 @@ def main() -> None:
     if unknown := {*options.parts} - {*parts}:
         parser.error(f"no part is named {unknown.pop()}. Use {', '.join(parts)}.")
     sites = {seed: survey(seed, history(seed, options.cache)) for seed in range(*options.seeds)}
+    parts["long_term"] = partial(long_term, cache=options.cache)
     with tempfile.TemporaryDirectory() as folder:
         for name in options.parts or parts:
             parts[name](sites, Path(folder))

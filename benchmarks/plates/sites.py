@@ -67,16 +67,19 @@ def site(seed: int) -> dict[str, Any]:
     return tables | {"stage": stages}
 
 
-def history(seed: int, cache: Path | None = None) -> Floats:
-    """Rows of time, settlement and thickness of fill."""
-    if cache and (cache / f"{seed}.npy").exists():
-        return np.asarray(np.load(cache / f"{seed}.npy"))
-    found = clayfem.run(site(seed)).history
+def history(seed: int, cache: Path | None = None, years: int | None = None) -> Floats:
+    """Rows of time, settlement and thickness of fill. With `years`, it goes on to that age."""
+    name, tables = f"{seed}-{years}.npy" if years else f"{seed}.npy", site(seed)
+    if cache and (cache / name).exists():
+        return np.asarray(np.load(cache / name))
+    if years:
+        tables["stage"].append({"end": years * YEAR})
+    found = clayfem.run(tables).history
     rows = np.c_[found["time_s"], found["fill.settlement_m"], found["fill.pressure_kPa"]]
     rows[:, 2] /= FILL_WEIGHT
     if cache:
         cache.mkdir(parents=True, exist_ok=True)
-        np.save(cache / f"{seed}.npy", rows)
+        np.save(cache / name, rows)
     return rows
 
 

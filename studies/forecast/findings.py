@@ -39,7 +39,7 @@ class Findings:
         if fault.is_jump:
             text = (
                 f"from here on the plate reads {size}, as if its rod was extended or knocked. "
-                "That is taken off these readings, and off the forecast."
+                "The readings are corrected, and the forecast is without that shift."
             )
         else:
             text = f"the reading is {size} than the others lead to, and is left out."

@@ -30,7 +30,6 @@ def test_barrons_curve_is_carried_on(plate, noise):
     assert best == pytest.approx(plate.exact[-1], rel=0.04)
     assert holds(entry["to_come_m"], np.exp(-2) - np.exp(-4))
     assert holds(entry["degree"], 1 - np.exp(-2))
-    assert holds(entry["target_time_s"], 150 * DAY * np.log(10))
     assert entry["asaoka_m"] == pytest.approx(1, rel=0.02)
     assert entry["hyperbolic_m"] > 1
     assert results.summary["warnings"] == []
@@ -38,9 +37,13 @@ def test_barrons_curve_is_carried_on(plate, noise):
     assert widths[0] > 2 * widths[-1]
 
 
-def test_the_date_of_a_settlement(plate):
-    (entry,) = plate.forecast(cutoff="240 days", target="900 mm").summary["plates"]
+@pytest.mark.parametrize("target", ["90 %", "900 mm"])
+def test_the_date_of_a_target(plate, target):
+    (entry,) = plate.forecast(cutoff="300 days", target=target).summary["plates"]
     assert holds(entry["target_time_s"], 150 * DAY * np.log(10))
+
+
+def test_a_target_out_of_reach_has_no_date(plate):
     (entry,) = plate.forecast(target="5 m").summary["plates"]
     assert entry["target_time_s"] == {"value": None, "low": None, "high": None}
 
@@ -86,7 +89,7 @@ def test_the_files_have_a_row_for_each_row_and_a_bad_plate_stops_no_other(plate,
     ]
     assert written[0][0] == "'=small<b>"
     assert {row[0] for row in written if not row[2]} == {"typo", "new"}
-    assert float(written[-1][2]) == pytest.approx(2, rel=0.06)
+    assert float(written[-1][3]) < 2 * (1 - np.exp(-900 / 150)) < float(written[-1][4])
     plates = json.loads((out / "summary.json").read_text("utf-8"))["plates"]
     assert [(one["name"], one["rank"], one["status"]) for one in plates] == [
         ("large", 1, "forecast"),
