@@ -108,11 +108,14 @@ The other two are settlement rods under a preload, with 47 readings in 391 days,
 {table(header, rows)}
 
 The median error is {medians[0]}, {medians[1]} and {medians[2]} at the three cuts, and the band held {sum(held)} times in {len(held)}.
-At 60 % it reaches at most {100 * max(widths[0.6]):.0f} % from the forecast. The classical methods need six readings under a steady load,
+At 60 % it reaches at most {100 * max(widths[0.6]):.0f} % from the forecast. Its median reach is {100 * np.median(widths[0.6]):.0f} %.
+The classical methods need six readings under a steady load,
 and know nothing of later filling; "none" means that they gave no estimate.
 
 {picture("plates", "Forecasts and readings of three plates", *charts, columns=2)}
 
-Three plates are too few to measure how often a band holds. The priors were chosen from soil mechanics and on
-[synthetic sites](studies.md#forecasts-from-readings-alone), and were not changed after these plates were first forecast.
+Three plates are too few to measure how often a band holds, and they are not a blind test. Nothing was adjusted to them,
+but a first version of the model had been run on them, with median errors of 7.0, 5.8 and 2.8 % and nine bands that held.
+One of its bands implied heave under a steady load, which is now ruled out. Every other choice comes from soil mechanics,
+closed forms and [synthetic sites](studies.md#forecasts-from-readings-alone).
 """

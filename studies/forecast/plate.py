@@ -132,6 +132,8 @@ def _mended(
             mended[row] = np.nan
         findings.add_fault(row, fault, fault.row >= len(rows) - 3)
     if len(others):
+        sound = rows[np.isfinite(mended[rows])]
+        expected = np.interp(plate.times, plate.times[sound], mended[sound])
         errors, (share, length) = (mended - expected)[others], LEAST_OUTLIER
         after = np.clip(np.searchsorted(record.times, plate.times[others]), 1, len(rows) - 1)
         moves = np.abs(np.diff(record.values))[after - 1]

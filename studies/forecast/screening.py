@@ -25,7 +25,8 @@ class ReadingFault(NamedTuple):
 def screened(record: PlateRecord) -> tuple[Calibration, list[ReadingFault]]:
     """The fit to the mended readings, and what was mended."""
     clean = fit = calibrated(record)
-    faults: list[ReadingFault] = []
+    if faults := _plain_jumps(record):
+        fit, faults = _refitted(record, faults, fit)
     while len(faults) < min(MOST_FAULTS, len(record.times) // 4):
         if not (suspect := _suspect(fit, faults)):
             break
@@ -48,6 +49,16 @@ def screened(record: PlateRecord) -> tuple[Calibration, list[ReadingFault]]:
         else:
             fit, faults = without
     return fit, sorted(faults)
+
+
+def _plain_jumps(record: PlateRecord) -> list[ReadingFault]:
+    """Those that stand out with no model. A fit would bend to them, and so hide them."""
+    changes, found = np.diff(record.values), []
+    for at in np.flatnonzero(np.abs(changes[1:-1]) > 0.1 * record.size) + 1:
+        around = np.r_[changes[max(at - 2, 0) : at], changes[at + 1 : at + 3]]
+        if abs(changes[at]) > 4 * np.abs(around).max():
+            found.append(ReadingFault(int(at) + 1, True, float(changes[at] - np.median(around))))
+    return found[:MOST_FAULTS]
 
 
 def _suspect(fit: Calibration, known: list[ReadingFault]) -> ReadingFault | None:

@@ -18,7 +18,7 @@ def last(results):
     return results.history["settlement_m"][-1]
 
 
-@pytest.mark.parametrize("amount", [0.06, -9999])
+@pytest.mark.parametrize("amount", [0.06, 2, -9999])
 @pytest.mark.parametrize("kind", ["outlier", "jump"])
 def test_an_outlier_or_a_jump_is_measured_and_taken_out(plate, kind, amount):
     row = plate.row(210)

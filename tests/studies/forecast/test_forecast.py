@@ -30,7 +30,7 @@ def test_barrons_curve_is_carried_on(plate, noise):
     assert best == pytest.approx(plate.exact[-1], rel=0.04)
     assert holds(entry["to_come_m"], np.exp(-2) - np.exp(-4))
     assert holds(entry["degree"], 1 - np.exp(-2))
-    assert entry["asaoka_m"] == pytest.approx(1, rel=0.02)
+    assert entry["asaoka_m"] == pytest.approx(1, abs=0.01 + 0.03 * noise)
     assert entry["hyperbolic_m"] > 1
     assert results.summary["warnings"] == []
     widths = [one["final_m"]["high"] - one["final_m"]["low"] for one in entry["earlier"]]
