@@ -24,7 +24,7 @@ class PlateFinding(NamedTuple):
     text: str
 
 
-class Findings:
+class FindingLog:
     def __init__(self, plate: PlateRows, when: Callable[[float], str]) -> None:
         self._plate, self._when = plate, when
         self.found: list[PlateFinding] = []

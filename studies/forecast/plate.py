@@ -12,7 +12,7 @@ from clayfem.postprocess.scales import length_text
 from clayfem.studies.fit.observational import ObservationalFit, asaoka, hyperbolic
 from clayfem.studies.forecast.calibration import Calibration, PlateRecord, calibrated
 from clayfem.studies.forecast.filling import STEADY, Filling
-from clayfem.studies.forecast.findings import Findings, PlateFinding
+from clayfem.studies.forecast.findings import FindingLog, PlateFinding
 from clayfem.studies.forecast.ground import PRIORS
 from clayfem.studies.forecast.prediction import Prediction, predicted
 from clayfem.studies.forecast.screening import LEAST_OUTLIER, PROVEN, ReadingFault, screened
@@ -60,7 +60,7 @@ def forecast_plate(
             f"too short to tell: it needs {FEWEST_READINGS} readings under fill, and has {count}."
         )
         return PlateForecast(plate, "too short", reason)
-    findings = Findings(plate, when)
+    findings = FindingLog(plate, when)
     findings.add_blank_fill(held)
     findings.add_gaps(distinct)
     try:
@@ -76,7 +76,7 @@ def _forecast(
     distinct: Ints,
     horizon: float,
     earlier: int,
-    findings: Findings,
+    findings: FindingLog,
 ) -> PlateForecast:
     rows = distinct[spread_out(plate.times[distinct], np.zeros(len(distinct)), MOST_READINGS)]
     times, values = plate.times[rows], plate.settlements[rows]
@@ -115,7 +115,7 @@ def _forecast(
 
 
 def _mended(
-    plate: PlateRows, rows: Ints, fit: Calibration, faults: list[ReadingFault], findings: Findings
+    plate: PlateRows, rows: Ints, fit: Calibration, faults: list[ReadingFault], findings: FindingLog
 ) -> Floats:
     """Every reading, without the faults. Those that the fit passed over are screened here."""
     mended, record = plate.settlements.copy(), fit.record

@@ -38,7 +38,9 @@ class ForecastReport:
         if len(entries) > MOST_DRAWN:
             drawn.insert(0, f"The first {MOST_DRAWN} are drawn. plates.csv has them all.")
         if len(warnings) > MOST_WARNINGS:
-            warnings = [*study.table.warnings, "Some records are amiss. See the findings below."]
+            urgent = [text for text in warnings if "speeding up" in text or "to fail" in text]
+            general = study.table.warnings[:MOST_WARNINGS]
+            warnings = [*urgent, *general, "Some records are amiss. See the findings below."]
         cutoff = study.table.cutoff
         used = "all readings" if cutoff is None else f"the readings up to {study.when(cutoff)}"
         return Page(
