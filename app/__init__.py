@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from clayfem.api.analysis import run
+    from clayfem.api.analysis import run, safety
     from clayfem.api.convergence import converge
     from clayfem.api.design import design
     from clayfem.api.element_test import element
@@ -55,13 +55,14 @@ __all__ = [
     "read_results",
     "report",
     "run",
+    "safety",
     "shake",
     "site",
     "sweep",
 ]
 
 _HOMES = {
-    "api.analysis": ["run"],
+    "api.analysis": ["run", "safety"],
     "api.convergence": ["converge"],
     "api.design": ["design"],
     "api.element_test": ["element"],

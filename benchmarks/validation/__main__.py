@@ -12,7 +12,7 @@ from importlib import import_module
 
 from .markdown import DOCS, MissingDataError
 
-SECTIONS = ("footing", "stiff_footing", "honmoku", "kaolin", "peat", "shaking_table")
+SECTIONS = ("footing", "stiff_footing", "honmoku", "kaolin", "peat", "plates", "shaking_table")
 PAGE = DOCS / "evidence" / "validation.md"
 HEAD = """\
 # Validation

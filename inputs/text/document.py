@@ -133,6 +133,9 @@ def _override(table: Any, key: str, value: object) -> None:
             str(entry.get(known_as("name", entry), number)): entry
             for number, entry in enumerate(table, 1)
         }
+        for number, entry in enumerate(table, 1):
+            if key.startswith(f"{number}."):  # An entry that has a name keeps its number.
+                entries.setdefault(str(number), entry)
     elif isinstance(table, MutableMapping):
         entries = dict(table)
     elif isinstance(table, list) and value is not None and key.partition(".")[0].isdecimal():

@@ -21,7 +21,7 @@ RUNNABLE = [
     for name, text in PAGES.items()
     if BLOCK.search(text) and name not in ("README.md", "docs/guide/own-law.md")
 ]
-REPORTING = {"run", "report", "converge", "fit", "sweep", "shake", "lab"}
+REPORTING = {"run", "safety", "forecast", "report", "converge", "fit", "sweep", "shake", "lab"}
 
 
 def reports():

@@ -127,3 +127,8 @@ def test_the_example_fails_in_one_lift_and_stands_in_two():
     with pytest.raises(clayfem.AnalysisStoppedError) as stop:
         clayfem.run(tables, overrides=coarse | {"stage.first.duration": "10 days"})
     assert stop.value.results.summary["safety"][-1]["factor"] < 1
+
+
+def test_a_stage_with_a_name_can_be_set_by_its_number():
+    summary = clayfem.safety(strip(), overrides={"stage.1.loads.load": 40}).summary
+    assert summary["safety"][0]["factor"] == pytest.approx(PRANDTL / 2, rel=0.02)
