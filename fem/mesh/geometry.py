@@ -1,11 +1,12 @@
 """The integrals that depend on the mesh alone. In axisymmetry they are taken per radian."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from clayfem.core.arrays import Floats, Ints
-from clayfem.fem.mesh.layout import DISPLACEMENT_DOFS, NODES
+from clayfem.fem.mesh.layout import CORNERS, DISPLACEMENT_DOFS, NODES
 from clayfem.fem.mesh.mesh import Mesh
 from clayfem.fem.mesh.shapes import (
     LINE_POINTS,
@@ -36,9 +37,14 @@ class Geometry:
 
     def flow(self, conductance: Floats) -> Floats:
         """(elements, 4, 4): outflow from each corner, for conductances (elements, 2) in r and z."""
-        weighted = self.pressure_gradients * self.volumes[..., None, None]
-        weighted *= conductance[:, None, None]
-        return np.asarray((weighted @ self.pressure_gradients.swapaxes(2, 3)).sum(axis=1))
+        return np.reshape(conductance[:, None] @ self._unit_flows, (-1, CORNERS, CORNERS))
+
+    @cached_property
+    def _unit_flows(self) -> Floats:
+        """(elements, 2, 16): the same for a unit conductance in r, and in z."""
+        gradients = np.ascontiguousarray(self.pressure_gradients.transpose(0, 3, 1, 2))
+        weighted = gradients * self.volumes[:, None, :, None]
+        return np.reshape(weighted.swapaxes(2, 3) @ gradients, (len(gradients), 2, -1))
 
     def lumping(self) -> Floats:
         """(elements, 4, 4): the lumped minus the consistent mass matrix of the pore pressure."""

@@ -12,6 +12,9 @@ For each z, an inner solve finds the u at which the step flows as far as it shou
 
 where c = M - eta* - eta0 n1. With alpha = 0 this says that f = 0, or else that nothing flows. The
 outer solve meets the flow rule, x = flow * c. At the corner x may be larger, and y with it.
+
+Newton's method on both unknowns at once is tried first. It serves nearly every point, in a third of
+the work, and the bracketed solves take the rest.
 """
 
 import math
@@ -26,6 +29,8 @@ from clayfem.models.scalars import exponential, safeguarded
 # The floor under c, as a share of M. Creep that is set by its volume alone would shear infinitely
 # fast at the critical state, and backward on the dry side.
 LEAST_CONTRACTION = 0.05
+# Newton's method gets so many iterations, each of which may change ln p by this much.
+NEWTON_ITERATIONS, LONGEST_MOVE = 12, 2.0
 NO_STRAIN = (0.0, 0.0, 0.0, 0.0)
 
 
@@ -82,6 +87,9 @@ def integrate(clay: NestedClay, start: ReturnStart, strain: Vector) -> NestedEnd
     trial = _end_for(clay, start, strain, room, 0.0, 1.0, ELASTIC)
     if -trial.excess <= YIELD_TOLERANCE * clay.hardening / clay.critical_ratio:
         return trial
+    end = _newton(clay, start, strain, room, trial)
+    if end.mode != ELASTIC:
+        return end
     corner = _solve(clay, start, strain, room, True)
     return corner if corner.residual >= 0 else _solve(clay, start, strain, room, False)
 
@@ -101,6 +109,33 @@ def rates(clay: NestedClay, start: ReturnStart, end: NestedEnd, direction: Vecto
         z = (by_u.residual * by_strain.excess - by_strain.residual * by_u.excess) / determinant
         u = (by_strain.residual * by_z.excess - by_z.residual * by_strain.excess) / determinant
     return _partial_rates(clay, start, end, z, u, direction)
+
+
+@jitable
+def _newton(
+    clay: NestedClay, start: ReturnStart, strain: Vector, room: float, trial: NestedEnd
+) -> NestedEnd:
+    """Both unknowns at once, with no bracket. Gives back the trial where that fails."""
+    end = trial
+    for _ in range(NEWTON_ITERATIONS):
+        by_z = _partial_rates(clay, start, end, 1.0, 0.0, NO_STRAIN)
+        if end.mode == CORNER and end.residual >= 0:
+            z, u = end.z - end.excess / by_z.excess, 0.0
+        else:
+            if end.mode == CORNER:  # It has to leave the corner.
+                end = _end_for(clay, start, strain, room, end.z, 0.0, SMOOTH)
+            by_u = _partial_rates(clay, start, end, 0.0, 1.0, NO_STRAIN)
+            inverse = 1 / (by_z.residual * by_u.excess - by_u.residual * by_z.excess)
+            z = end.z + (by_u.residual * end.excess - end.residual * by_u.excess) * inverse
+            u = end.u + (end.residual * by_z.excess - by_z.residual * end.excess) * inverse
+        if not (u <= 1 and abs(z - end.z) < LONGEST_MOVE * clay.swelling):
+            break
+        end = _end_for(clay, start, strain, room, z, max(u, 0.0), SMOOTH if u > 0 else CORNER)
+        scale = clay.hardening + abs(z)
+        is_flowing = end.residual >= 0 if end.mode == CORNER else abs(end.residual) <= 1e-13 * scale
+        if is_flowing and abs(end.excess) <= 1e-14 * scale:
+            return end
+    return trial
 
 
 @jitable
