@@ -17,8 +17,8 @@ EXAMPLES = ("terzaghi", "tamura-sekine", "tank", "water-test", "preload", "vacuu
 
 def measure(name, folder):
     import clayfem
-    from clayfem.api.recording import Recording
     from clayfem.inputs.examples import example_files
+    from clayfem.runs.recording import Recording
 
     for file, content in example_files(name).items():
         (folder / file).write_bytes(content)

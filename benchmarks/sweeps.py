@@ -16,8 +16,8 @@ from pathlib import Path
 import tomlkit
 
 import clayfem
-from clayfem.api.cases import prepare_case
 from clayfem.fem.analysis import Analysis
+from clayfem.runs.cases import prepare_case
 
 from .forecasts.synthetic import Tables, analysis_of
 from .loopback import Cluster, loopback_cluster

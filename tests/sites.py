@@ -3,8 +3,8 @@
 import numpy as np
 
 import clayfem
-from clayfem.api.cases import prepare_case
 from clayfem.fem.analysis import Analysis
+from clayfem.runs.cases import prepare_case
 
 DAY = 86400.0
 YOUNG, POISSON = 2000.0, 0.25

@@ -6,9 +6,6 @@ from functools import partial
 from pathlib import Path
 
 from clayfem.api.outcome import completed
-from clayfem.api.recording import Recording
-from clayfem.api.resumption import Checkpoint, blamed_on_checkpoint, case_to_run
-from clayfem.api.setup import setup_of
 from clayfem.core.errors import entry_key
 from clayfem.core.parameters import known_as
 from clayfem.fem.state import State
@@ -26,6 +23,9 @@ from clayfem.postprocess.files.vtu import writer_is_ready
 from clayfem.postprocess.hand_check.tables import HAND_CHECK
 from clayfem.postprocess.page import REPORT
 from clayfem.postprocess.results import HISTORY, Results
+from clayfem.runs.recording import Recording
+from clayfem.runs.resumption import Checkpoint, blamed_on_checkpoint, case_to_run
+from clayfem.runs.setup import setup_of
 
 PICTURE = "history.png"
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 
 from clayfem.api.analysis import run_case
-from clayfem.api.cases import prepare_case
 from clayfem.api.outcome import completed
 from clayfem.core.errors import InputError
 from clayfem.inputs.build.case import Case
@@ -12,6 +11,7 @@ from clayfem.inputs.text.document import Source
 from clayfem.postprocess.files.output import Output, output_folder
 from clayfem.postprocess.page import REPORT
 from clayfem.postprocess.results import Results
+from clayfem.runs.cases import prepare_case
 from clayfem.studies.convergence.report import page
 from clayfem.studies.convergence.study import Convergence
 

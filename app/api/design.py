@@ -6,10 +6,8 @@ from functools import partial
 from pathlib import Path
 
 from clayfem.api.analysis import input_as_run, run_case
-from clayfem.api.cases import prepare_case
 from clayfem.api.outcome import completed
 from clayfem.api.studies import RUNS, gapped_csv, quietly
-from clayfem.api.study_run import perform
 from clayfem.inputs.build.case import Case
 from clayfem.inputs.text.document import Source
 from clayfem.postprocess.files.folder import UNFINISHED, OutputFolder
@@ -18,6 +16,8 @@ from clayfem.postprocess.page import REPORT
 from clayfem.postprocess.report.run_page import run_page
 from clayfem.postprocess.report.view import RunView
 from clayfem.postprocess.results import summary_head
+from clayfem.runs.cases import prepare_case
+from clayfem.runs.study_run import perform
 from clayfem.studies.design.report import DesignReport
 from clayfem.studies.design.requirements import NoVerdictError, as_written
 from clayfem.studies.design.search import SCAN

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from clayfem.api.outcome import completed
-from clayfem.inputs.build.assumptions import value_of
 from clayfem.inputs.build.element_case import read_element_test
+from clayfem.inputs.review.assumptions import value_of
 from clayfem.inputs.text.document import Source
 from clayfem.models.element_test import SpecimenFailedError
 from clayfem.postprocess.files.csv_files import columns_as_csv

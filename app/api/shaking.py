@@ -49,7 +49,7 @@ def consolidate(path: Path, moments: set[float | datetime]) -> Results:
     """Run an input file, with fields at those of `moments` that lie within it."""
     # Most columns come from no run, and need not wait for the solver to load.
     from clayfem.api.analysis import run_case
-    from clayfem.api.cases import prepare_case
+    from clayfem.runs.cases import prepare_case
 
     case = prepare_case(path, {"output.fields": True})
     times = {one for one in moments if not isinstance(one, datetime)}

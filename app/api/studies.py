@@ -9,9 +9,7 @@ from typing import Any
 import numpy as np
 
 from clayfem.api.analysis import input_as_run
-from clayfem.api.cases import prepare_case
 from clayfem.api.outcome import completed
-from clayfem.api.study_run import perform
 from clayfem.inputs.build.case import Case
 from clayfem.inputs.text.document import Source
 from clayfem.postprocess.files.csv_files import columns_as_csv
@@ -19,6 +17,8 @@ from clayfem.postprocess.files.folder import UNFINISHED, OutputFolder
 from clayfem.postprocess.files.output import AS_RUN, Output, output_folder
 from clayfem.postprocess.page import REPORT
 from clayfem.postprocess.results import summary_head
+from clayfem.runs.cases import prepare_case
+from clayfem.runs.study_run import perform
 from clayfem.studies.fit.report import FitReport
 from clayfem.studies.fit.search import FitFailedError
 from clayfem.studies.fit.study import Fit

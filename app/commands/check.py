@@ -26,13 +26,13 @@ def add_to(commands: shared.Commands) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from clayfem.api.cases import prepare_case
-    from clayfem.api.description import describe
     from clayfem.api.mesh_survey import is_mesh, mesh_alone, mesh_of_refused
     from clayfem.core.errors import InputError
     from clayfem.postprocess.hand_check.comparison import before_run, hand_warnings
     from clayfem.postprocess.hand_check.tables import hand_summary
     from clayfem.postprocess.page import Page
+    from clayfem.runs.cases import prepare_case
+    from clayfem.runs.description import describe
 
     if is_mesh(options.file):
         _show_mesh(mesh_alone(options.file), options.output, Page(options.file.name))
@@ -91,9 +91,9 @@ def _show_mesh(
 
 
 def _page(case: "Case", title: str, check: "HandCheck", warnings: Sequence[str]) -> "Page":
-    from clayfem.api.setup import setup_of
     from clayfem.postprocess.page import Page
     from clayfem.postprocess.report.check_page import check_sections
+    from clayfem.runs.setup import setup_of
 
     sections = check_sections(case.discretization, setup_of(case), check)
     subtitle = "The problem as clayfem reads it. It has not been run."

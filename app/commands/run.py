@@ -37,7 +37,7 @@ def execute(options: Namespace) -> None:
 
     from clayfem.api.analysis import run_case, with_safety
     from clayfem.api.outcome import completed
-    from clayfem.api.resumption import case_to_run
+    from clayfem.runs.resumption import case_to_run
 
     output = shared.output_of(options)
     with compile_notice():

@@ -23,9 +23,9 @@ def add_to(commands: shared.Commands) -> None:
 
 
 def _fit(options: Namespace) -> None:
-    from clayfem.api.cases import prepare_case
     from clayfem.api.outcome import completed
     from clayfem.api.studies import fit_case
+    from clayfem.runs.cases import prepare_case
     from clayfem.studies.runners.workers import Workers
 
     output, workers = shared.output_of(options), Workers(options.workers, options.scheduler)
@@ -52,9 +52,9 @@ def _fit(options: Namespace) -> None:
 
 
 def _sweep(options: Namespace) -> None:
-    from clayfem.api.cases import prepare_case
     from clayfem.api.outcome import completed
     from clayfem.api.studies import sweep_case
+    from clayfem.runs.cases import prepare_case
     from clayfem.studies.display import percent
     from clayfem.studies.runners.workers import Workers
 
@@ -78,9 +78,9 @@ def _sweep(options: Namespace) -> None:
 
 
 def _design(options: Namespace) -> None:
-    from clayfem.api.cases import prepare_case
     from clayfem.api.design import design_case
     from clayfem.api.outcome import completed
+    from clayfem.runs.cases import prepare_case
     from clayfem.studies.runners.workers import Workers
 
     output, workers = shared.output_of(options), Workers(options.workers, options.scheduler)

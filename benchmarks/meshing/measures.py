@@ -6,13 +6,13 @@ import numpy as np
 import shapely
 
 import clayfem
-from clayfem.api.cases import prepare_case
 from clayfem.fem.analysis import Analysis
 from clayfem.fem.equations.forces import gravity_forces, stress_forces
 from clayfem.fem.mesh.geometry import integrate_mesh
 from clayfem.inputs.generator.mesher import generate_mesh
 from clayfem.inputs.generator.triangles import angles_of
 from clayfem.inputs.schema.files import RunFile, validate
+from clayfem.runs.cases import prepare_case
 
 from .random_sections import mirrored
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clayfem.api.cases import prepare_case
 from clayfem.fem.analysis import Analysis
 from clayfem.fem.checks.stop import CannotContinueError
+from clayfem.runs.cases import prepare_case
 
 from .random_sites import RandomSite
 

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 import clayfem
-from clayfem.api.cases import prepare_case
 from clayfem.fem.equations.biot import StepEquations
 from clayfem.fem.equations.moduli import ElementModuli
 from clayfem.fem.stages.load_path import LoadPath
 from clayfem.fem.stages.schedule import Schedule
 from clayfem.models.tensors import deviator_stress, mean_stress
+from clayfem.runs.cases import prepare_case
 
 from .checks import Check, Curve
 from .problems import WATER, drained, ground, loaded, probes, soil

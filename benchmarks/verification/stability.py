@@ -79,7 +79,7 @@ CHECKS = [
     Check(
         "bearing-safety",
         "A strip and a circle on uniform clay",
-        "The factor times the pressure, over su, is compared with Prandtl's 5.14 and Shield's 5.69.",
+        "The factor times the pressure, over su, should be Prandtl's 5.14 and Shield's 5.69.",
         0.04,
         bearing,
         axis="pressure (kPa)",

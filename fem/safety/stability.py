@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clayfem.core.arrays import Floats, Ints, Mask
+from clayfem.core.arrays import Floats, Ints
 from clayfem.core.threads import serial_blas
 from clayfem.fem.checks.mechanism import EDGE, MOVING
 from clayfem.fem.discretization import Discretization

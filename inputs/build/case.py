@@ -12,7 +12,6 @@ from clayfem.fem.initial.steady_seepage import discretize
 from clayfem.fem.mesh.mesh import Mesh
 from clayfem.fem.problem import Probe, Problem, point_text
 from clayfem.inputs.build.boundaries import reach
-from clayfem.inputs.build.cautions import cautions
 from clayfem.inputs.build.conditions import Conditions
 from clayfem.inputs.build.drains import drain_field
 from clayfem.inputs.build.earlier_run import EarlierRun
@@ -22,13 +21,14 @@ from clayfem.inputs.build.groundwater import groundwater
 from clayfem.inputs.build.layers import Layers, check_materials
 from clayfem.inputs.build.stages import with_stages
 from clayfem.inputs.build.timing import Timeline
-from clayfem.inputs.build.unit_slips import unit_slips
 from clayfem.inputs.gauges.series import GaugeSeries, read_measurements
 from clayfem.inputs.generator.mesher import check_same_fills, generate_mesh
 from clayfem.inputs.generator.section import CrossSection
 from clayfem.inputs.limits import check_element_count
 from clayfem.inputs.mesh.objects import named_meshes
 from clayfem.inputs.mesh.reader import mesh_named_by
+from clayfem.inputs.review.cautions import cautions
+from clayfem.inputs.review.unit_slips import unit_slips
 from clayfem.inputs.schema.files import RunFile, validate
 from clayfem.inputs.text.document import Document, Source, read_document
 

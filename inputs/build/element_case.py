@@ -8,7 +8,7 @@ from clayfem.core.arrays import Floats
 from clayfem.core.errors import blamed_on
 from clayfem.core.parameters import ParameterError
 from clayfem.inputs.build.stress_history import strength_warning, su_refusal, yield_stress_warning
-from clayfem.inputs.build.unit_slips import specimen_slips
+from clayfem.inputs.review.unit_slips import specimen_slips
 from clayfem.inputs.schema.files import ElementFile, TestTable, validate
 from clayfem.inputs.text.document import Document, Source, read_document
 from clayfem.models.clay.critical_state import CriticalStateClay

@@ -9,8 +9,6 @@ from clayfem.core.parameters import suggestion
 from clayfem.postprocess.charts.chart import Chart
 from clayfem.postprocess.charts.figure import chart_figure
 from clayfem.postprocess.report import overlay
-from clayfem.postprocess.report.contour_figure import contour_figure
-from clayfem.postprocess.report.contours import QUANTITIES, Contours
 from clayfem.postprocess.report.drawing import (
     deformed_charts,
     initial_stress_chart,
@@ -20,6 +18,8 @@ from clayfem.postprocess.report.drawing import (
 from clayfem.postprocess.report.profiles import moments, profile_charts
 from clayfem.postprocess.report.record_charts import record_charts
 from clayfem.postprocess.report.safety import safety_charts
+from clayfem.postprocess.report.shading.contour_figure import contour_figure
+from clayfem.postprocess.report.shading.contours import QUANTITIES, Contours
 from clayfem.postprocess.report.stress_paths import stress_path_charts
 from clayfem.postprocess.report.structures import structure_charts
 from clayfem.postprocess.report.time_charts import load_settlement, time_charts, time_scales

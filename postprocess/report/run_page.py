@@ -2,7 +2,6 @@
 
 from clayfem.postprocess.page import Block, HtmlTable, Listing, Page, Section, Stack, Tabs
 from clayfem.postprocess.report import findings
-from clayfem.postprocess.report.contour_html import SCRIPT, contour_block
 from clayfem.postprocess.report.drawing import (
     deformed_charts,
     initial_stress_chart,
@@ -13,6 +12,7 @@ from clayfem.postprocess.report.hand_section import hand_answers, hand_blocks
 from clayfem.postprocess.report.profiles import moments, profile_charts
 from clayfem.postprocess.report.record_charts import record_charts
 from clayfem.postprocess.report.safety import safety_answers, safety_blocks
+from clayfem.postprocess.report.shading.contour_html import SCRIPT, contour_block
 from clayfem.postprocess.report.specification import slope_answers, to_come_blocks
 from clayfem.postprocess.report.stress_paths import stress_path_charts
 from clayfem.postprocess.report.structures import structure_answers, structure_charts

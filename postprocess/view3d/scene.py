@@ -13,8 +13,8 @@ from clayfem.core.arrays import Floats
 from clayfem.postprocess.charts.chart import INK
 from clayfem.postprocess.files.stored import read_results
 from clayfem.postprocess.quantities.snapshot import Snapshot
-from clayfem.postprocess.report.contours import Contours
 from clayfem.postprocess.report.profiles import NamedSnapshot, moments
+from clayfem.postprocess.report.shading.contours import Contours
 from clayfem.postprocess.report.view import RunView
 from clayfem.postprocess.view3d.body import ground_body, skin, swept
 from clayfem.postprocess.view3d.rendering import RenderRequest

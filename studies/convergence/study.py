@@ -7,7 +7,7 @@ from typing import Any
 
 from clayfem.core.errors import InputError
 from clayfem.inputs.build.case import Case
-from clayfem.inputs.build.cautions import free_surfaces
+from clayfem.inputs.review.cautions import free_surfaces
 from clayfem.inputs.text.document import Document
 from clayfem.postprocess.results import Results, summary_head
 from clayfem.studies.convergence.estimate import ErrorEstimate, estimate

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import clayfem
-from clayfem.api.cases import prepare_case
-from clayfem.api.description import describe
+from clayfem.runs.cases import prepare_case
+from clayfem.runs.description import describe
 from support import command, example
 
 DAY, START = 86400, date(2024, 2, 20)  # The leap day comes within the first stage.

@@ -14,10 +14,10 @@ import pytest
 import pyvista
 
 import clayfem
-from clayfem.api import recording
 from clayfem.inputs.examples import example_files
 from clayfem.postprocess.charts import fonts
 from clayfem.postprocess.files.stored import read_results
+from clayfem.runs import recording
 from support import command, example
 
 QUIET = ("--set", "output.report=false")

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import clayfem
-from clayfem.api import recording
+from clayfem.runs import recording
 from sites import CLAY, DAY, footing, site
 from support import command
 
@@ -20,7 +20,7 @@ STAGES = [
 # Dies, as by a kill, at the given row.
 KILLED = """
 import os, sys, clayfem
-from clayfem.api.recording import Recording
+from clayfem.runs.recording import Recording
 keep = Recording._keep
 def dying(self, state):
     keep(self, state)

@@ -9,12 +9,12 @@ import pytest
 import pyvista
 import tomlkit
 
-from clayfem.api.cases import prepare_case
 from clayfem.core.errors import InputError, blamed_on
 from clayfem.inputs.build.element_case import read_element_test
 from clayfem.inputs.examples import example_files
 from clayfem.inputs.mesh.reader import read_mesh
 from clayfem.inputs.tabular.table import read_table
+from clayfem.runs.cases import prepare_case
 from mutations import altered, damaged, seeds
 from support import MESHES
 

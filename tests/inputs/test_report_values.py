@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import clayfem
-from clayfem.api.cases import prepare_case
-from clayfem.api.description import describe
-from clayfem.api.setup import setup_of
 from clayfem.models import LAWS
 from clayfem.models.clay.critical_state import CriticalStateClay
 from clayfem.models.element_test import ElementTest
+from clayfem.runs.cases import prepare_case
+from clayfem.runs.description import describe
+from clayfem.runs.setup import setup_of
 
 from ..sites import DAY, ELASTIC, MODULUS, history, refusal, site, terzaghi_degree
 

@@ -6,8 +6,8 @@ import tomllib
 import pytest
 
 import clayfem
-from clayfem.api.cases import prepare_case
 from clayfem.inputs.examples import example_command, example_files, example_titles
+from clayfem.runs.cases import prepare_case
 from mutations import damaged, seeds
 from support import command, example
 

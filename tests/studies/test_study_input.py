@@ -3,8 +3,8 @@
 import pytest
 
 import clayfem
-from clayfem.api.cases import prepare_case
 from clayfem.inputs.text.document import read_document
+from clayfem.runs.cases import prepare_case
 from clayfem.studies.fit.study import Fit
 from clayfem.studies.sweep.study import Sweep
 from mutations import altered, seeds

@@ -6,7 +6,7 @@ import pytest
 from scipy.integrate import quad
 
 import clayfem
-from clayfem.api.cases import prepare_case
+from clayfem.runs.cases import prepare_case
 from sites import (
     CLAY,
     CV,

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import clayfem
-from clayfem.api.cases import prepare_case
+from clayfem.runs.cases import prepare_case
 from sites import (
     CLAY,
     CV,

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from clayfem.api.cases import prepare_case
 from clayfem.fem.equations.biot import StepEquations
 from clayfem.fem.equations.moduli import ElementModuli
 from clayfem.fem.large_strain.slivers import bracing
 from clayfem.fem.stages.load_path import LoadPath
 from clayfem.fem.stages.schedule import Schedule
 from clayfem.models.tensors import deviator_stress, mean_stress, trace
+from clayfem.runs.cases import prepare_case
 from sites import CLAY, ELASTIC, footing
 
 FRICTIONAL = ELASTIC | {"model": "mohr-coulomb", "cohesion": 5, "friction_angle": 30}

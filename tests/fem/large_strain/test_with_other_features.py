@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import brentq
 
 import clayfem
-from clayfem.api import recording
+from clayfem.runs import recording
 from sites import CLAY, CV, DAY, ELASTIC, SAND, end_of, history, site
 
 SOFT = ELASTIC | {"young": 200, "poisson": 0.0}  # 4 m of it settle 1 m under 50 kPa

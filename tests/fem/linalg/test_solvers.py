@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from clayfem.api.cases import prepare_case
 from clayfem.fem.linalg.factorizations import factorizations
+from clayfem.runs.cases import prepare_case
 from sites import CLAY, DAY, ELASTIC, footing, history, site
 
 

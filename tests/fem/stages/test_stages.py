@@ -7,8 +7,8 @@ import pytest
 from scipy.optimize import brentq
 
 import clayfem
-from clayfem.api.cases import prepare_case
 from clayfem.fem.analysis import Analysis
+from clayfem.runs.cases import prepare_case
 from sites import CLAY, CV, DAY, ELASTIC, MODULUS, end_of, history, refusal, site, terzaghi_degree
 from support import error_over_peak
 

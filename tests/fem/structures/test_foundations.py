@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import clayfem
-from clayfem.api.cases import prepare_case
 from clayfem.inputs.examples import example_files
 from clayfem.postprocess.results import record_of
+from clayfem.runs.cases import prepare_case
 from sites import DAY, ELASTIC, MODULUS, POISSON, end_of, history, refusal, site
 from support import MESHES
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import clayfem
-from clayfem.api.cases import prepare_case
 from clayfem.fem.structures.structure import Motion
 from clayfem.postprocess.results import record_of
+from clayfem.runs.cases import prepare_case
 from sites import DAY, ELASTIC, end_of, history, refusal, site
 from verification.structures import GEOMETRIES, LENGTH, spreading_block, tension_per_pressure
 

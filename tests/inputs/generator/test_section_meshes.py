@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from clayfem.api.cases import prepare_case
 from clayfem.inputs.examples import example_files
+from clayfem.runs.cases import prepare_case
 from meshing.level_ground import SITES, by_lines
 from meshing.measures import (
     differences,

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import clayfem
-from clayfem.api.cases import prepare_case
 from clayfem.fem.equations.drain_field import covers
 from clayfem.postprocess.quantities.ground import lines_of_interest
+from clayfem.runs.cases import prepare_case
 from meshing.random_sections import mirrored
 from sites import ELASTIC, MODULUS, SAND, end_of, refusal
 

@@ -5,11 +5,11 @@ import tomllib
 
 import pytest
 
-from clayfem.api.description import describe
 from clayfem.core.errors import InputError
 from clayfem.inputs.build.case import read_case
 from clayfem.inputs.examples import example_files
 from clayfem.inputs.text.document import parse_override, read_document
+from clayfem.runs.description import describe
 from support import example
 
 CLEAN = example_files("terzaghi")["terzaghi.toml"].decode("utf-8")

@@ -6,7 +6,7 @@ import tomllib
 import pytest
 
 import clayfem
-from clayfem.api.cases import prepare_case
+from clayfem.runs.cases import prepare_case
 from laboratory.investigation import ags_text, increments
 from support import command, shared_file
 

@@ -8,9 +8,9 @@ import pytest
 import pyvista
 
 import clayfem
-from clayfem.api import recording
 from clayfem.postprocess.files import field_files
 from clayfem.postprocess.files.vtu import read_vtu
+from clayfem.runs import recording
 from support import MESHES, ROOT, example
 
 QUICK = {"solver.times": [1e4, 1e5, 1e6], "output.report": False}

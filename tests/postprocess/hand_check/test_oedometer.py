@@ -8,10 +8,10 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 import clayfem
-from clayfem.api.cases import prepare_case
 from clayfem.models import LAWS
 from clayfem.postprocess.hand_check.comparison import before_run
 from clayfem.postprocess.hand_check.tables import hand_summary
+from clayfem.runs.cases import prepare_case
 from sections import block
 from sites import CLAY, DAY, ELASTIC, MODULUS, footing, site
 from support import ROOT, example

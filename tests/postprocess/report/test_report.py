@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import clayfem
-from clayfem.postprocess.report.contours import Contours
 from clayfem.postprocess.report.profiles import moments, profile_charts
+from clayfem.postprocess.report.shading.contours import Contours
 from clayfem.postprocess.report.stages import applied_pressures
 from clayfem.postprocess.report.view import RunView, thinned
 from clayfem.postprocess.results import record_of

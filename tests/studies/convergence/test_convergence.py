@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import clayfem
-from clayfem.api.cases import prepare_case
+from clayfem.runs.cases import prepare_case
 from clayfem.studies.convergence.estimate import ErrorEstimate, estimate
 from clayfem.studies.convergence.levels import mesh_levels
 from support import command, example

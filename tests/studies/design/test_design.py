@@ -9,8 +9,8 @@ import tomlkit
 from scipy.optimize import brentq
 
 import clayfem
-from clayfem.api.cases import prepare_case
 from clayfem.api.design import design_case
+from clayfem.runs.cases import prepare_case
 from clayfem.studies.runners.workers import Workers
 from support import command
 

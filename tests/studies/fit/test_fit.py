@@ -7,8 +7,8 @@ import tomlkit
 from scipy.optimize import curve_fit
 
 import clayfem
-from clayfem.api.cases import prepare_case
-from clayfem.api.study_run import perform
+from clayfem.runs.cases import prepare_case
+from clayfem.runs.study_run import perform
 from clayfem.studies.fit.observational import asaoka, hyperbolic
 from clayfem.studies.fit.search import Search
 from clayfem.studies.fit.study import Fit

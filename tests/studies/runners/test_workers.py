@@ -12,10 +12,10 @@ import psutil
 import pytest
 
 import clayfem
-from clayfem.api.cases import prepare_case
 from clayfem.api.studies import sweep_case
-from clayfem.api.study_run import perform
 from clayfem.core.threads import core_count
+from clayfem.runs.cases import prepare_case
+from clayfem.runs.study_run import perform
 from clayfem.studies.runners import cluster as on_dask
 from clayfem.studies.runners.job import job_of
 from clayfem.studies.runners.tasks import Outcome, Task, WorkersLostError

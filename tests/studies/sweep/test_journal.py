@@ -53,7 +53,7 @@ def test_it_resumes_without_repeating_a_finished_run(resume, tmp_path):
 
 
 def test_a_later_release_says_which_runs_are_not_its_own(resume, monkeypatch):
-    for module in ("api.study_run", "studies.runners.job", "studies.sweep.journal"):
+    for module in ("runs.study_run", "studies.runners.job", "studies.sweep.journal"):
         monkeypatch.setattr(f"clayfem.{module}.installed_version", lambda: "9.0")
     for expected in ([2000, 4000], []):
         results, made = resume()

@@ -7,8 +7,8 @@ import tomlkit
 from scipy import stats
 
 import clayfem
-from clayfem.api.cases import prepare_case
 from clayfem.api.studies import sweep_case
+from clayfem.runs.cases import prepare_case
 from clayfem.studies.runners.workers import Workers
 from clayfem.studies.sweep.statistics import exceedance, sensitivity
 from clayfem.studies.sweep.study import Sweep

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from clayfem.api.description import describe
-from clayfem.api.parameters import material_parameters
 from clayfem.inputs.build.case import Case
 from clayfem.inputs.gauges.series import GaugeSeries
 from clayfem.inputs.schema.materials import Material
 from clayfem.postprocess.files.record import GaugeReadings, Listed, Setup, UntimedReadings
 from clayfem.postprocess.scales import Scale, rounded
+from clayfem.runs.description import describe
+from clayfem.runs.parameters import material_parameters
 
 _HEADINGS = {
     "sigma_v_eff": "vertical effective stress",

@@ -7,9 +7,9 @@ import numpy as np
 
 from clayfem.postprocess.charts.chart import INK
 from clayfem.postprocess.charts.figure import chart_figure
-from clayfem.postprocess.report.contours import Contours
 from clayfem.postprocess.report.drawing import polylines
 from clayfem.postprocess.report.profiles import NamedSnapshot
+from clayfem.postprocess.report.shading.contours import Contours
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,9 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from clayfem.api.cases import prepare_case
-from clayfem.api.safety_checks import SafetyChecks
-from clayfem.api.stops import stop_of
 from clayfem.core.errors import InputError
 from clayfem.fem.analysis import Analysis
 from clayfem.fem.checks.stop import CannotContinueError
@@ -17,6 +14,9 @@ from clayfem.models import LAWS
 from clayfem.postprocess.gauges.matching import Matching
 from clayfem.postprocess.quantities.history import History
 from clayfem.postprocess.quantities.safety import SAFETY, safety_warnings
+from clayfem.runs.cases import prepare_case
+from clayfem.runs.safety_checks import SafetyChecks
+from clayfem.runs.stops import stop_of
 from clayfem.studies.curves import HistoryCurves
 from clayfem.studies.runners.job import FINAL_STAGE, Job, installed_version, unpacked
 from clayfem.studies.runners.tasks import Outcome, Task

@@ -5,9 +5,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from clayfem.api.fills import fill_quantities
-from clayfem.api.safety_checks import SafetyChecks
-from clayfem.api.stops import Stop, stop_of
 from clayfem.fem.analysis import Analysis
 from clayfem.fem.checks.stop import CannotContinueError, Cause, Kind
 from clayfem.fem.discretization import Discretization
@@ -32,6 +29,9 @@ from clayfem.postprocess.quantities.observer import Observer
 from clayfem.postprocess.quantities.safety import safety_summary, safety_warnings, strengths_at_rest
 from clayfem.postprocess.quantities.structures import geotextile_summary, geotextile_warnings
 from clayfem.postprocess.results import HISTORY, Results, summary_head
+from clayfem.runs.fills import fill_quantities
+from clayfem.runs.safety_checks import SafetyChecks
+from clayfem.runs.stops import Stop, stop_of
 
 # What a run has depended on, once this many stages have begun and this time is reached.
 Fingerprint = Callable[[int, float], dict[str, Any]]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from clayfem.postprocess.charts.svg import chart_html
 from clayfem.postprocess.markup import Markup, data_tag, tag
 from clayfem.postprocess.quantities.snapshot import Patch
-from clayfem.postprocess.report.contours import Contours, Shading
+from clayfem.postprocess.report.shading.contours import Contours, Shading
 from clayfem.postprocess.report.view import RunView
 
 SCRIPT = "contours.js"

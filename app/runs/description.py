@@ -5,15 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from clayfem.api.parameters import material_parameters
 from clayfem.core.arrays import Floats
 from clayfem.core.polyline import Polyline
 from clayfem.fem.equations.drain_field import soil_resistance
 from clayfem.fem.problem import DrainSetting, Layer, Load, Problem, Stage, point_text
-from clayfem.inputs.build.assumptions import assumptions, k0_at_rest
 from clayfem.inputs.build.boundaries import reach
 from clayfem.inputs.build.case import Case
 from clayfem.inputs.build.stress_history import layer_strengths
+from clayfem.inputs.review.assumptions import assumptions, k0_at_rest
 from clayfem.inputs.schema.boundaries import LoadTable
 from clayfem.models.tensors import RADIAL, VERTICAL
 from clayfem.postprocess.scales import (
@@ -24,6 +23,7 @@ from clayfem.postprocess.scales import (
     rounded,
     time_text,
 )
+from clayfem.runs.parameters import material_parameters
 
 Rows = list[list[str]]
 

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from clayfem.api.cases import prepare_case
 from clayfem.core.errors import InputError
 from clayfem.fem.mesh.layout import NODES
 from clayfem.fem.mesh.mesh import Mesh
@@ -20,6 +19,7 @@ from clayfem.postprocess.files.checkpoint import CHECKPOINT, MISSHAPEN, damaged,
 from clayfem.postprocess.files.folder import SUMMARY
 from clayfem.postprocess.files.output import Output
 from clayfem.postprocess.frames import ResultsError
+from clayfem.runs.cases import prepare_case
 
 Checkpoint = dict[str, Any]
 

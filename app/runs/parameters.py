@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, get_args
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from clayfem.inputs.build.assumptions import material_assumptions
+from clayfem.inputs.review.assumptions import material_assumptions
 from clayfem.inputs.schema.materials import Material
 from clayfem.postprocess.scales import rounded
 

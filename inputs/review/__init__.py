@@ -1,0 +1,1 @@
+"""What a user should know of a valid input: the values that were chosen, and the doubts."""

@@ -1,0 +1,1 @@
+"""Contours of the fields, for the page and for figures."""
