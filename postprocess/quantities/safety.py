@@ -25,6 +25,7 @@ from clayfem.postprocess.quantities.snapshot import Patch
 SAFETY = "safety.factor"
 FAINTEST = 0.04  # of the shear strain that is drawn, as a share of that in the band
 FEWEST_ELEMENTS = 30  # With half as many, the factor of an upright cut is a tenth too high.
+AMPLE = 5.0  # A factor above this needs no warning that it may be somewhat too high.
 MOST_ARROWS = 14  # across a mechanism
 
 
@@ -134,7 +135,8 @@ def _doubts(check: SafetyCheck) -> Iterator[tuple[str, str]]:
             f"no mechanism formed within the steps allowed, so the factor is {factor}, and may be "
             "much more. Try another mesh."
         )  # fmt: skip
-    if check.r_m is not None and check.z_m is not None and check.elements < FEWEST_ELEMENTS:
+    is_coarse = check.elements < FEWEST_ELEMENTS and check.factor < AMPLE
+    if is_coarse and check.r_m is not None and check.z_m is not None:
         yield "local", (
             f"the mechanism takes in only {check.elements} elements, near "
             f"{point_text(np.array([check.r_m, check.z_m]))}. Its factor may be 5 % too high, or "
@@ -151,7 +153,7 @@ def _doubts(check: SafetyCheck) -> Iterator[tuple[str, str]]:
             "Bonded clay fails progressively, and can give way under a fifth less. Run it to a "
             "higher load to see."
         )  # fmt: skip
-    if check.reaches_side:
+    if check.reaches_side and check.factor < AMPLE:
         yield "side", (
             "the mechanism reaches a side of the model. Unless that is a line of symmetry, the "
             "factor is too high. Widen the model."
