@@ -110,6 +110,8 @@ def section():
         [f"`{key}`", f"{PRIORS[key]['median']:.3g}", PRIORS[key]["factor"], f"{one['value']:.3g}"]
         for key, one in summary["parameters"].items()
     ]
+    whole = runs["whole section"][0]
+    coarse, weak = (history[PLATE][-1] for _, history in [*runs.values()][-2:])
     holds = "holds" if low[-1] <= readings[-1] <= high[-1] else "**does not hold**"
     return f"""\
 ## A road embankment on peat
@@ -128,7 +130,8 @@ The column is the plate's vertical line, under lifts without end.
 {picture("peat", "Computed and measured settlement of the plate", *charts, columns=2)}
 
 A separate one-dimensional solver gives 3.62 m for the column, and 3.76 m in small strain.
-STRENGTH
+The assumed strengths do not decide the answer: the weaker soil changes it by {100 * abs(weak / coarse - 1):.1f} %.
+The whole section has {whole["unknowns"]:,} unknowns, and takes {whole["steps"]} steps.
 
 ### A forecast from day {CUTOFF}
 

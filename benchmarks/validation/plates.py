@@ -114,8 +114,7 @@ and know nothing of later filling; "none" means that they gave no estimate.
 
 {picture("plates", "Forecasts and readings of three plates", *charts, columns=2)}
 
-Three plates are too few to measure how often a band holds, and they are not a blind test. Nothing was adjusted to them,
-but a first version of the model had been run on them, with median errors of 7.0, 5.8 and 2.8 % and nine bands that held.
-One of its bands implied heave under a steady load, which is now ruled out. Every other choice comes from soil mechanics,
-closed forms and [synthetic sites](studies.md#forecasts-from-readings-alone).
+Three plates are too few to measure how often a band holds, and they are not a blind test: they were at hand while the method
+was made, and the rule that a band may not imply heave under a steady load came from one of them. No value was fitted to them.
+Every other choice comes from soil mechanics, closed forms and [synthetic sites](studies.md#forecasts-from-readings-alone).
 """
