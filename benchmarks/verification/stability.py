@@ -91,7 +91,7 @@ CHECKS = [
         "Normally consolidated clay carries 50 kPa, and a wide preload of as much again doubles "
         "its strength. So it doubles the factor of a strip that is then loaded at once. The mesh "
         "has `coarseness = 2`. Modified Cam clay is given the `k0_nc` that it keeps in "
-        "one-dimensional loading. From the default, 1 - sin φ', it drifts to that, and gains 1.93.",
+        "one-dimensional loading. From Jaky's, the default, it drifts to that, and gains 1.93.",
         0.03,
         preloading,
         axis="preload (kPa)",
