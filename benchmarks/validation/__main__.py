@@ -21,8 +21,9 @@ Validation compares the soil models with published measurements. [Verification](
 shows that the equations are solved correctly. The sources are in the
 [bibliography](../theory/bibliography.md).
 
-This command writes the page. The kaolin data, the plates' readings and the El Centro records belong to others and
-are not distributed with clayfem; a section is left as it is unless its files are in `../shared/data`.
+This command writes the page. The kaolin data, the plates' readings and the El Centro records belong
+to others and are not distributed with clayfem. A section is left as it is unless its files are in
+`../shared/data`.
 
 ```sh no-test
 python -m benchmarks.validation
@@ -32,9 +33,9 @@ TAIL = """\
 <!-- end -->
 ## Other field records
 
-One embankment is the only field record that a full analysis has been held against, and only its settlement. No
-footing, tank, pore pressure, lateral movement or failure in the field has been. To compare a run with your own
-gauges, see [monitoring](../guide/monitoring.md).
+One embankment is the only field record that a full analysis has been held against, and only its
+settlement. No footing, tank, pore pressure, lateral movement or failure in the field has been. To
+compare a run with your own gauges, see [monitoring](../guide/monitoring.md).
 """
 
 

@@ -19,6 +19,7 @@ import numpy as np
 from clayfem.core.arrays import Floats
 from clayfem.fem.linalg.krylov import LinearSolver, LinearTolerance, SingularMatrixError
 from clayfem.fem.safety.equations import Carried, ReducedGround, Response
+from clayfem.fem.structures.structure import YIELD_STRAIN
 
 FIRST, LEAST, MOST = 0.5, 0.05, 100.0  # factors
 FIRST_RISE = 0.25  # of x, that a step asks for
@@ -73,7 +74,7 @@ class StrengthReduction:
                 return Limit(Finding.NO_FAILURE, MOST, found.moves)
             share = ground.elastic_share(start, found.response.carried, found.moves)
             settled = max(SETTLED / max(factor, 1.0), SETTLED_SHARE)
-            if share < FLOWING and abs(gain) < settled < rise / 2:
+            if share < FLOWING and abs(gain) < settled < rise / 2 and self._has_flowed(found.moves):
                 return Limit(Finding.MECHANISM, factor, found.moves)
             growth = 2.0 if self.iterations - before <= QUICK else 1.2
             if share > STIFF:  # The movement still follows the factor.
@@ -93,7 +94,7 @@ class StrengthReduction:
         for _ in range(MAX_ITERATIONS):
             residual, lost = point.response.residual, self._lost(start, point)
             normal = of_stresses if is_flowing else lost
-            scale: float = min(self._size(lost), self._size(normal))
+            scale = min(self._size(lost), self._size(normal))
             is_balanced = self._size(residual) <= BALANCED * scale + self._ground.round_off
             # A small mechanism hardly shows in the norm, but it does in the work.
             unbalanced = abs(residual @ point.moves) - self._ground.round_off**2
@@ -104,9 +105,11 @@ class StrengthReduction:
                 balancing, yielding = self._solved(point.response, -residual, lost)
             except SingularMatrixError:
                 return None
-            resistance = max(normal @ point.moves, 0.0) / EXCHANGE + normal @ yielding
-            change = float(
-                np.clip(-(normal @ balancing) / resistance if resistance else 0.0, -0.5, 0.5)
+            resistance = max(float(normal @ point.moves), 0.0) / EXCHANGE + normal @ yielding
+            # Until some soil has really flowed, there is no plastic work to steer by.
+            is_steered = resistance and self._has_flowed(point.moves + balancing)
+            change = (
+                float(np.clip(-(normal @ balancing) / resistance, -0.5, 0.5)) if is_steered else 0.0
             )
             point = self._searched(start, point, balancing + change * yielding, change)
             if not math.log(LEAST) < point.x < math.log(10 * MOST):
@@ -119,6 +122,9 @@ class StrengthReduction:
     def _lost(self, start: Carried, point: _Iterate) -> Floats:
         weaker = self._at(start, point.moves, point.x + NUDGE)
         return (point.response.residual - weaker.response.residual) / NUDGE
+
+    def _has_flowed(self, moves: Floats) -> bool:
+        return bool(self._ground.shearing(moves)[0].max() > YIELD_STRAIN)
 
     def _size(self, forces: Floats) -> float:
         return float(np.linalg.norm(self._ground.weights * forces))

@@ -5,6 +5,8 @@ import math
 import pytest
 
 import clayfem
+from robustness.collapse_loads import stored
+from robustness.families import member
 from verification.slopes import SLOPES, clay_under_a_strip, footing, slope, soil, tandjiria
 
 PRANDTL = 2 + math.pi
@@ -175,3 +177,12 @@ def test_a_law_with_no_drained_strength_is_refused():
             clayfem.run(tables)
     finally:
         del clayfem.models.LAWS[Unknown.name]
+
+
+def test_soil_that_has_only_begun_to_yield_does_not_end_the_search():
+    """This site carries 78 % of its measured collapse load, so it is safe at every stage."""
+    site = member("base", 12)
+    tables = site.problem(site.share * stored()["base", 3, 12].pressure_kPa)
+    checks = clayfem.safety(tables, overrides={"mesh.coarseness": 3}).summary["safety"]
+    assert {check["finding"] for check in checks} == {"mechanism"}
+    assert min(check["factor"] for check in checks) == pytest.approx(1 / site.share, rel=0.15)
