@@ -82,7 +82,7 @@ def random(first="0", end="60"):
 def speed(python):
     tables, rows = SLOPES["Griffiths and Lane 2"].tables, []
     factor_of(tables)  # loads the compiled kernels
-    for refine, size in ((0, 1.7), (1, 0.85)):
+    for refine, size in ((0, 2.2), (1, 1.35)):
         start = time.perf_counter()
         summary = to_its_end(clayfem.run, tables, **{"mesh.refine": refine}).summary
         own = summary["unknowns"], summary["safety"][-1]["factor"], time.perf_counter() - start
