@@ -87,7 +87,8 @@ def speed(python):
         summary = to_its_end(clayfem.run, tables, **{"mesh.refine": refine}).summary
         own = summary["unknowns"], summary["safety"][-1]["factor"], time.perf_counter() - start
         command = [python, str(Path(__file__).with_name("run_xslope.py")), str(size)]
-        other = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
+        lines = subprocess.run(command, check=True, capture_output=True).stdout.splitlines()
+        other = next(json.loads(one) for one in lines if one.startswith(b"{"))  # among its log
         theirs = other["unknowns"], other["factor"], other["seconds"]
         for name, (unknowns, factor, seconds) in (
             ("clayfem", own),
